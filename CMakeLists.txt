@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.20)
+project(hamilton_alloc)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+
+file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces)
+
+# rosidl already installs a Python package of this name, with its own __init__.py,
+# so the code is added to that package piece by piece.
+set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+foreach(layer allocation analysis cli coordination coverage motion ros scenario sim)
+  install(DIRECTORY ${PROJECT_NAME}/${layer} DESTINATION "${python_package}"
+    PATTERN __pycache__ EXCLUDE PATTERN "*.pyc" EXCLUDE)
+endforeach()
+file(GLOB modules RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
+list(REMOVE_ITEM modules ${PROJECT_NAME}/__init__.py)
+install(FILES ${modules} ${PROJECT_NAME}/py.typed DESTINATION "${python_package}")
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+python3_add_library(_pixel_walk MODULE WITH_SOABI ${PROJECT_NAME}/_pixel_walk.c)
+target_compile_options(_pixel_walk PRIVATE -O2 -Wall -Wextra)
+install(TARGETS _pixel_walk DESTINATION "${python_package}")
+
+# The library finds its data beside its code, as in a pip install. ROS tools look in share/.
+install(DIRECTORY config msg resource DESTINATION "${python_package}/_data")
+install(DIRECTORY config launch resource DESTINATION share/${PROJECT_NAME}
+  PATTERN __pycache__ EXCLUDE PATTERN "*.pyc" EXCLUDE)
+
+file(GLOB programs RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS scripts/*)
+install(PROGRAMS ${programs} DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS scripts/hamilton-alloc DESTINATION bin)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_test REQUIRED)
+  set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/pytest.xunit.xml")
+  ament_add_test(pytest
+    COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test"
+      -p no:cacheprovider "--junit-xml=${results}"
+    RESULT_FILE "${results}"
+    WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
+    TIMEOUT 1800)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,28 @@
+"""Timing and memory readings that the benchmarks share."""
+
+import re
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median wall time of `work`."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return median(times)
+
+
+def peak_memory_mb(process: int | str = "self") -> float:
+    """Return the most resident memory that a running process has had."""
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,116 @@
+"""A team's mission, and the part of its curve F that is known."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+
+NO_LIMIT = -1
+
+
+class Mission(ABC):
+    """What a team achieves with n robots. Override `value`, and any attributes that apply."""
+
+    capacity: int | None = None
+    """The most robots that the mission can use."""
+    increasing: bool = False
+    """A promise that F never falls as robots are added."""
+    ceiling: float = math.inf
+    """A promise that F never exceeds this. With both promises, fewer sizes are asked for."""
+    accuracy: float = 0.0
+    """How far off a value may be, as a share of it. A smaller gain moves no robot."""
+
+    @abstractmethod
+    def value(self, robots: int) -> float:
+        """Return F(robots), unweighted. Higher is better."""
+
+    def values(self, first: int, last: int) -> Sequence[float]:
+        """Return F(first) to F(last)."""
+        return [self.value(robots) for robots in range(first, last + 1)]
+
+
+class Table(Mission):
+    """A mission given as F(0), F(1), ... The table's length caps the team."""
+
+    def __init__(self, values: Sequence[float]) -> None:
+        self._values = tuple(values)
+        if not self._values:
+            raise InputError("a table needs at least F(0)")
+        self.capacity = len(self._values) - 1
+
+    def value(self, robots: int) -> float:
+        return self._values[robots]
+
+    def values(self, first: int, last: int) -> Sequence[float]:
+        return self._values[first : last + 1]
+
+
+@dataclass(frozen=True)
+class Quote:
+    """One team as the allocator sees it. The fields are those of the Quote message."""
+
+    team: str
+    weight: float
+    robots: int
+    first_size: int
+    values: Sequence[float]
+    min_robots: int = 1
+    max_robots: int = NO_LIMIT
+    margin: float = 0.0
+    increasing: bool = False
+    ceiling: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not 0 < self.weight < math.inf:
+            raise InputError(f"team {self.team!r}: the weight must be positive and finite")
+        if len(self.values) == 0 or not math.isfinite(self.weight * sum(map(abs, self.values))):
+            raise InputError(f"team {self.team!r}: the weighted values must be finite numbers")
+        if min(self.robots, self.min_robots) < 0 or self.most < self.min_robots:
+            raise InputError(f"team {self.team!r}: it needs 0 <= min_robots <= max_robots")
+
+    @property
+    def last_size(self) -> int:
+        return self.first_size + len(self.values) - 1
+
+    @property
+    def most(self) -> int:
+        return 2**31 if self.max_robots == NO_LIMIT else self.max_robots
+
+    def nearest_known(self, robots: int) -> int:
+        return min(max(robots, self.first_size), self.last_size)
+
+    def value(self, robots: int) -> float:
+        """Return F(robots). Robots beyond the end of the curve add nothing."""
+        return float(self.values[self.nearest_known(robots) - self.first_size])
+
+    def broken_assumption(self) -> str | None:
+        """Say where F is not strictly increasing with diminishing returns, as the paper assumes."""
+        first = max(self.first_size, self.min_robots)
+        values = np.array(self.values[first - self.first_size :], dtype=float)
+        gains = np.diff(values)
+        tolerance = 2 * self.margin + 1e-12 * np.abs(values).max(initial=0)
+        for index in np.flatnonzero(gains <= -self.margin)[:1]:
+            return f"robot {first + index + 1} adds nothing or does harm"
+        for index in np.flatnonzero(np.diff(gains) > tolerance)[:1]:
+            return f"robot {first + index + 2} adds more than robot {first + index + 1}"
+        return None
+
+
+def objective(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:
+    """Return G, the weighted total."""
+    return math.fsum(q.weight * q.value(n) for q, n in zip(quotes, sizes, strict=True))
+
+
+def gain(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:
+    """Return the rise in G from the present sizes. Unchanged teams add no rounding error."""
+    changes = zip(quotes, sizes, strict=True)
+    return math.fsum(q.weight * (q.value(n) - q.value(q.robots)) for q, n in changes)
+
+
+def upper_limit(*limits: int | None) -> int:
+    """Combine limits on a team's size, any of which may be absent."""
+    return min((n for n in limits if n is not None and n != NO_LIMIT), default=NO_LIMIT)

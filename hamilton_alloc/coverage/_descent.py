@@ -1,0 +1,80 @@
+"""L-BFGS on many sets of robots at once.
+
+SciPy's optimisers take one start at a time, and for a small team nearly all of an evaluation
+is call overhead. Stepping every start together shares that overhead.
+"""
+
+from collections import deque
+
+import numpy as np
+
+from .._arrays import Floats
+from ._objective import Objective
+
+_MEMORY = 8
+
+
+def descend(
+    objective: Objective, starts: Floats, steps: int, tolerance: float
+) -> tuple[Floats, Floats]:
+    """Lower the cost of (sets, n, 2) starts. Return the positions and their costs.
+
+    A set is finished once a Lloyd step promises less than `tolerance` of its cost.
+    """
+    positions = objective.room.nearest(starts).copy()
+    cost, gradient, lloyd = _slope(objective, positions)
+    damping = np.ones(len(positions))
+    history: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MEMORY)
+    for _ in range(steps):
+        live = np.flatnonzero(_inner(gradient, lloyd * gradient) / 2 > tolerance * cost)
+        if len(live) == 0:
+            break
+        step = -_inverse_hessian_times(gradient, lloyd, history) * damping[:, None, None]
+        # After two failed steps, take Lloyd's, which never raises the cost.
+        stalled = damping < 0.1
+        step[stalled] = -(lloyd * gradient)[stalled]
+        for _, _, weight in history:
+            weight[stalled] = 0
+
+        trial = objective.room.nearest(positions[live] + step[live])
+        trial_cost, trial_gradient, trial_lloyd = _slope(objective, trial)
+        better = trial_cost <= cost[live]
+        kept = live[better]
+        moved, change = np.zeros_like(positions), np.zeros_like(positions)
+        moved[kept] = trial[better] - positions[kept]
+        change[kept] = trial_gradient[better] - gradient[kept]
+        curvature = _inner(moved, change)
+        weight = np.divide(1, curvature, np.zeros_like(curvature), where=curvature > 1e-16 * cost)
+        history.append((moved, change, weight))
+
+        positions[kept], cost[kept] = trial[better], trial_cost[better]
+        gradient[kept], lloyd[kept] = trial_gradient[better], trial_lloyd[better]
+        damping[live] = np.where(better, 1.0, damping[live] / 4)
+    return positions, cost
+
+
+def _slope(objective: Objective, positions: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the cost, its projected gradient, and the factor that makes that a Lloyd step."""
+    mass, centroids, costs = objective.evaluate(positions)
+    stiffness = 2 * mass[..., None]
+    gradient = stiffness * (positions - objective.room.nearest(centroids))
+    lloyd = np.divide(1, stiffness, np.zeros_like(stiffness), where=stiffness > 0)
+    return costs.sum(axis=1), gradient, lloyd
+
+
+def _inverse_hessian_times(
+    gradient: Floats, lloyd: Floats, history: deque[tuple[Floats, Floats, Floats]]
+) -> Floats:
+    """The two-loop recursion, from an over-relaxed Lloyd step."""
+    result, shares = gradient.copy(), []
+    for moved, change, weight in reversed(history):
+        shares.append(weight * _inner(moved, result))
+        result -= shares[-1][:, None, None] * change
+    result *= 1.8 * lloyd
+    for (moved, change, weight), share in zip(history, reversed(shares), strict=True):
+        result += (share - weight * _inner(change, result))[:, None, None] * moved
+    return result
+
+
+def _inner(a: Floats, b: Floats) -> Floats:
+    return np.einsum("sni,sni->s", a, b)

@@ -1,0 +1,41 @@
+"""Unit coordinates, in which every region fits the square [-1, 1]^2.
+
+Working in them keeps full precision for a site at (500000, 4000000), and lets every
+tolerance in this layer be a plain number.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats
+from ._region import Region
+
+EdgeIntegrals = Callable[[Floats, Floats], Floats]
+"""Maps k segments, as start and end points in unit coordinates, to a (k, 4) array.
+
+By Green's theorem, the rows of a closed anticlockwise loop add up to the integrals of
+phi, x phi, y phi and (x^2 + y^2) phi over the area inside it.
+"""
+
+
+class Frame:
+    """A region and its unit coordinates."""
+
+    def __init__(self, region: Region) -> None:
+        low, high = np.reshape(region.bounds, (2, 2))
+        self.region = region
+        self.origin: Floats = (low + high) / 2
+        self.scale = float((high - low).max() / 2)
+        self.half_size: Floats = (high - low) / (2 * self.scale)
+
+    def to_unit(self, points: Floats) -> Floats:
+        return (points - self.origin) / self.scale
+
+    def to_world(self, points: Floats) -> Floats:
+        return points * self.scale + self.origin
+
+    def unit_region(self, region: Region) -> Region:
+        # Rounding can make rings that touched at a corner cross there.
+        return Region(shapely.make_valid(shapely.transform(region.geometry, self.to_unit)))

@@ -1,0 +1,132 @@
+"""The search for the best centroidal Voronoi tessellation (CVT) of n robots."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats
+from ..errors import InputError
+from ._descent import descend
+from ._moments import FEW_SIDES
+from ._objective import Objective
+from ._problem import Coverage
+from ._seeding import Cloud, drop_one
+from ._sketch import sketch
+
+# The sketch is used while it gets a start's cost right to within this share.
+_SKETCH_ERROR = 0.05
+# Starts whose costs agree this closely have found the same minimum.
+_SAME_COST = 1e-5
+# The share of the cost that a Lloyd step may still gain at a result.
+_POLISHED = 2e-8
+
+
+@dataclass(frozen=True)
+class Tessellation:
+    """Where n robots stand, as an (n, 2) array, and the locational cost L there."""
+
+    positions: Floats
+    cost: float
+
+
+class _Found(NamedTuple):
+    positions: Floats
+    cost: float
+
+
+class CostCurve:
+    """The lowest cost found for each team size, computed on demand and cached.
+
+    Each size takes the best of scattered starts and of warm starts from the sizes on either
+    side. The result depends on the seed, not on the order in which sizes are asked for. The
+    one exception keeps the curve falling: a size that fails to beat a smaller one that has
+    been computed is searched again from there.
+    """
+
+    def __init__(self, coverage: Coverage, seed: int = 0) -> None:
+        self.coverage = coverage
+        self._seed = seed
+        self._exact = coverage._objective
+        self._clouds: dict[int, Cloud] = {}
+        self._cold: dict[int, _Found] = {}
+        self._best: dict[int, _Found] = {}
+
+    def cost(self, robots: int) -> float:
+        """Return L(n). The mission's value is F(n) = -L(n)."""
+        return self.best(robots).cost
+
+    def best(self, robots: int) -> Tessellation:
+        if robots < 1:
+            raise InputError("the locational cost needs at least one robot")
+        if robots not in self._best:
+            self._best[robots] = self._warm_search(robots)
+            self._keep_falling(robots)
+        frame, found = self.coverage._frame, self._best[robots]
+        return Tessellation(frame.to_world(found.positions), found.cost * frame.scale**4)
+
+    def _cold_search(self, n: int) -> _Found:
+        if n not in self._cold:
+            random = np.random.default_rng([self._seed, n, 0])
+            self._cold[n] = self._race(self._cloud(n).scatter(_starts(n), n, random))
+        return self._cold[n]
+
+    def _warm_search(self, n: int) -> _Found:
+        random = np.random.default_rng([self._seed, n, 1])
+        cloud, count, cold = self._cloud(n), max(1, _starts(n) // 3), self._cold_search(n)
+        starts = [drop_one(self._cold_search(n + 1).positions, min(count, n + 1), random)]
+        if n > 1:
+            fewer = np.repeat(self._cold_search(n - 1).positions[None], count, axis=0)
+            starts.append(cloud.add_one(fewer, random))
+            starts.append(cloud.add_one(drop_one(cold.positions, count, random), random))
+        best = min(cold, self._race(np.concatenate(starts)), key=lambda found: found.cost)
+        return _lowest(*descend(self._exact, best.positions[None], 200, _POLISHED))
+
+    def _keep_falling(self, n: int) -> None:
+        random = np.random.default_rng([self._seed, n, 2])
+        sizes = sorted(self._best)
+        for smaller, size in zip(sizes, sizes[1:], strict=False):
+            if size >= n and self._best[size].cost >= self._best[smaller].cost:
+                grown = self._best[smaller].positions[None]
+                for _ in range(size - smaller):
+                    grown = self._cloud(size).add_one(grown, random)
+                self._best[size] = _lowest(*descend(self._exact, grown, 200, _POLISHED))
+
+    def _race(self, starts: Floats) -> _Found:
+        """Descend from every start, dropping the laggards as the field spreads."""
+        rough = self._cheapest_objective(starts[:1])
+        for steps, thinning in ((10, 2), (20, 3)):
+            starts, costs = descend(rough, starts, steps, 1e-6)
+            order = np.argsort(costs, kind="stable")
+            distinct = np.diff(costs[order], prepend=0) >= _SAME_COST * costs[order]
+            starts = starts[order[distinct][: -(-len(starts) // thinning)]]
+        return _lowest(*descend(self._exact, starts, 40 if rough is self._exact else 2, 2e-6))
+
+    def _cheapest_objective(self, start: Floats) -> Objective:
+        if self.coverage.density._is_closed_form and self._exact.moments.sides <= FEW_SIDES:
+            return self._exact
+        exact, rough = (each.evaluate(start).costs.sum() for each in (self._exact, self._sketch))
+        return self._sketch if abs(rough - exact) < _SKETCH_ERROR * exact else self._exact
+
+    @cached_property
+    def _sketch(self) -> Objective:
+        return sketch(self._exact, self.coverage._frame.half_size)
+
+    def _cloud(self, n: int) -> Cloud:
+        size = 256
+        while size < 6 * n:
+            size *= 4
+        if size not in self._clouds:
+            self._clouds[size] = Cloud(self._exact, size)
+        return self._clouds[size]
+
+
+def _starts(n: int) -> int:
+    """Large teams get few starts: each costs more, and their minima differ less."""
+    return min(max(6400 // n**2, 2), 40, 8 * n)
+
+
+def _lowest(positions: Floats, costs: Floats) -> _Found:
+    best = int(costs.argmin())
+    return _Found(positions[best], float(costs[best]))

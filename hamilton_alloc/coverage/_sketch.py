@@ -1,0 +1,25 @@
+"""A cheap stand-in for a costly objective, good enough to rank the search's starts."""
+
+import numpy as np
+
+from .._arrays import Floats
+from ._moments import CellMoments
+from ._objective import Objective
+from ._pixel_integrals import pixel_integrals
+from ._region import Region
+
+_PIXELS = 44
+
+
+def sketch(objective: Objective, half_size: Floats) -> Objective:
+    """Return the same problem on a coarse raster that holds each pixel's exact mass."""
+    counts = np.ceil(_PIXELS * half_size / np.sqrt(half_size.prod()))
+    counts = np.minimum(counts, _PIXELS**2).astype(int)
+    pixel = 2 * half_size / counts
+    centres = np.meshgrid(*((np.arange(count) + 0.5) for count in counts))
+    # The Voronoi cells of a lattice are its pixels.
+    lattice = np.stack(centres, axis=-1).reshape(1, -1, 2) * pixel - half_size
+    values = objective.evaluate(lattice).mass.reshape(counts[::-1]) / pixel.prod()
+    box = Region.rectangle(*-half_size, *half_size)
+    moments = CellMoments(box, pixel_integrals(values, -half_size, pixel, 0.0))
+    return Objective(moments, objective.room)

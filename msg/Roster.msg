@@ -1,0 +1,21 @@
+# Who owns which robot. Every robot appears in exactly one team.
+# This is the only source of ownership: follow the roster with the highest epoch.
+
+builtin_interfaces/Time stamp
+
+# Identifies the allocator process that wrote this roster.
+string allocator
+
+# Rises whenever a team's entry changes, across allocator restarts too.
+uint64 epoch
+
+# When the run began. A scenario's events are timed from here.
+builtin_interfaces/Time started
+
+# How many rounds have moved a robot.
+uint32 rounds
+
+# How often the emergency stop has been set or released. Odd means stopped.
+uint32 stop_count
+
+Membership[] teams
