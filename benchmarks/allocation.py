@@ -50,7 +50,8 @@ def solve_with_milp(teams: list[Team], graph: Graph) -> float:
         constraints=LinearConstraint(sparse.hstack([slots, outflow]), spare, spare),
         integrality=is_flow,
         bounds=Bounds(0, np.where(is_flow, np.inf, 1)),
-        options={"mip_rel_gap": 0},
+        # Presolve makes it many times slower here, which would flatter the comparison.
+        options={"mip_rel_gap": 0, "presolve": False},
     )
     return float(tables[:, 1].sum() - result.fun)
 

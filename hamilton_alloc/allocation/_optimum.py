@@ -46,7 +46,7 @@ def net_gain(market: Market, sizes: Ints) -> float:
 def optimality_gap(market: Market, sizes: Ints) -> float:
     """Bound how much better than `sizes` any allocation is, on sizes not yet quoted too."""
     hopeful = []
-    for quote, (first, last) in zip(market.quotes, _reachable(market), strict=True):
+    for quote, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True):
         if not _is_bounded(quote, first, last):
             return math.inf
         hopeful.append(replace(_at_best(quote, first, last), margin=0.0))
@@ -56,7 +56,7 @@ def optimality_gap(market: Market, sizes: Ints) -> float:
 
 
 def is_fully_known(market: Market) -> bool:
-    ranges = zip(market.quotes, _reachable(market), strict=True)
+    ranges = zip(market.quotes, reachable_sizes(market), strict=True)
     return all(q.first_size <= a and b <= q.last_size and not q.margin for q, (a, b) in ranges)
 
 
@@ -68,7 +68,7 @@ def wanted_sizes(market: Market, askable: Container[str]) -> dict[str, tuple[int
     """
     ranges = {
         q.team: (min(first, q.first_size), max(last, q.last_size))
-        for q, (first, last) in zip(market.quotes, _reachable(market), strict=True)
+        for q, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True)
         if q.team in askable and (first < q.first_size or last > q.last_size)
     }
     open_quotes = [q for q in market.quotes if q.team in ranges]
@@ -124,7 +124,7 @@ def _nearest_to_limits(market: Market, low: Ints, high: Ints) -> Ints:
     return sizes
 
 
-def _reachable(market: Market) -> Sequence[tuple[int, int]]:
+def reachable_sizes(market: Market) -> Sequence[tuple[int, int]]:
     """Return each team's least and greatest size, given everyone else's limits."""
     total = int(market.sizes.sum())
     spare = total - sum(q.min_robots for q in market.quotes)

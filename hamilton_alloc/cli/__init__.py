@@ -1,0 +1,1 @@
+"""The hamilton-alloc command: arguments, progress, tables and exit codes."""

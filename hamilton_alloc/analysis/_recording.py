@@ -1,0 +1,88 @@
+"""One run, as arrays over time."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .._arrays import Floats, Ints, norm
+from ..allocation import decide
+from ..coordination.messages import Estimate, Round
+from ..coverage import Density
+from ..scenario import Scenario
+from ._replay import graph_of, widened
+
+
+@dataclass(frozen=True)
+class Checks:
+    """Figures that are NaN, or None, could not be measured in this run."""
+
+    robots_conserved: bool  # Every roster gave every robot to exactly one team.
+    min_separation: float  # Metres between two robots' centres.
+    distance_driven: float  # Metres, all robots together.
+    time_to_settle: float | None  # Seconds until the run last came to rest, if it ended so.
+    known_gap: float  # How much higher G could be on the recorded curves.
+    gap: float  # A bound on that over all team sizes. It may be infinite.
+
+
+@dataclass(frozen=True)
+class Recording:
+    """T frames of N robots and M teams. Times are in seconds from the first frame."""
+
+    scenario: Scenario
+    rule: str
+    robots: Sequence[str]
+    teams: Sequence[str]
+    times: Floats  # (T,)
+    poses: Floats  # (T, N, 3): x, y and yaw. NaN until a robot is first seen.
+    owners: Ints  # (T, N): an index into `teams`, or -1.
+    states: Ints  # (T, N): the states of the FleetState message.
+    sizes: Ints  # (T, M)
+    measured_objective: Floats  # (T,): G at the robots' poses. NaN where a team gave no value.
+    allocation: Mapping[str, int]  # At the end.
+    rounds: Sequence[Round]  # Those that moved nothing too.
+    round_times: Floats
+    settled_at: float | None
+    damage: Sequence[str]  # Why the recording is incomplete. Empty if it is whole.
+    _curves: Sequence[Estimate]
+    _densities: Mapping[str, Sequence[tuple[float, Density]]]
+    _is_conserved: bool
+
+    def density(self, team: str, time: float) -> Density | None:
+        """Return the density that a team covered at some time, if it covered one."""
+        history = self._densities.get(team, ())
+        return next((density for since, density in reversed(history) if since <= time), None)
+
+    @cached_property
+    def distances(self) -> Floats:
+        """(N,): how far each robot drove, in metres."""
+        return np.nansum(norm(np.diff(self.poses[..., :2], axis=0)), axis=0)
+
+    @cached_property
+    def checks(self) -> Checks:
+        known_gap = gap = math.nan
+        if self.rounds:
+            last = self.rounds[-1]
+            graph = graph_of(last)
+            best = decide([widened(quote, self._curves) for quote in last.quotes], graph)
+            fees = sum(t.robots * t.transfer_cost for t in best.trades)
+            fees -= sum(t.robots * t.transfer_cost for t in last.trades)
+            known_gap = max(best.objective - last.objective_after - fees, 0.0)
+            gap = min(last.gap, known_gap + best.gap)
+        separation = min(map(_separation, self.poses), default=math.inf)
+        return Checks(
+            self._is_conserved,
+            separation if separation < math.inf else math.nan,
+            float(self.distances.sum()),
+            self.settled_at,
+            known_gap,
+            gap,
+        )
+
+
+def _separation(poses: Floats) -> float:
+    points = poses[np.isfinite(poses[:, :2]).all(axis=1), :2]
+    return float(KDTree(points).query(points, 2)[0][:, 1].min()) if len(points) > 1 else math.inf

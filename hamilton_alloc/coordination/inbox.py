@@ -1,0 +1,74 @@
+"""Takes in the teams' estimates, and keeps only those that may be traded on."""
+
+from collections.abc import Container
+
+from .estimates import EstimateHistory, fault_in
+from .ledger import Ledger
+from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
+from .messages import Estimate
+
+_REPORT_FOR = 5.0
+_MOST_REPORTS = 100
+
+
+class Inbox:
+    def __init__(self, ledger: Ledger, clock: Clock, timeouts: Timeouts) -> None:
+        self._ledger, self._clock, self._timeouts = ledger, clock, timeouts
+        self._histories: dict[str, EstimateHistory] = {}
+        self._refusals: dict[str, str] = {}
+
+    def accept(self, estimate: Estimate, teams: Container[str]) -> bool:
+        team, clock = estimate.team, self._clock
+        fault = fault_in(estimate) if team in teams else "the team is unknown"
+        if fault is None and abs(clock.now - estimate.stamp) > self._timeouts.team:
+            fault = "it is out of date: its stamp is far from the allocator's clock"
+        if fault is None and not self._answers_roster(estimate):
+            if clock.since("new epoch") < 2 * HEARTBEAT or not self._ledger.changed_in:
+                return False  # It crossed with the new roster, which is no fault.
+            fault = "it is out of date: it answers an earlier roster"
+        if fault is not None:
+            if team in self._refusals or len(self._refusals) < _MOST_REPORTS:
+                self._refusals[team] = fault
+                clock.mark(("refused", team))
+            return False
+        if not clock.is_news(("estimate", team), estimate.stamp, self._timeouts.team):
+            return False
+
+        history = self._histories.get(team)
+        if history is None or _extent(history.latest) != _extent(estimate):
+            clock.mark(("curve grew", team))
+        if history is None:
+            self._histories[team] = EstimateHistory(estimate)
+        else:
+            history.add(estimate)
+        return True
+
+    def current(self, team: str) -> EstimateHistory | None:
+        """Return the team's estimates, if they answer the present roster and can be used."""
+        history = self._histories.get(team)
+        is_usable = history and self._answers_roster(history.latest) and history.is_ready
+        return history if is_usable else None
+
+    def is_overdue(self, team: str) -> bool:
+        """Whether the team has kept the others waiting for too long."""
+        waited = min(self._clock.since(("curve grew", team)), self._clock.since("last round"))
+        return min(waited, self._clock.elapsed) > self._timeouts.quote
+
+    def health(self) -> list[Finding]:
+        return [
+            Finding(Level.WARN, f"estimate of {team}", f"ignored: {fault}")
+            for team, fault in self._refusals.items()
+            if self._clock.since(("refused", team)) < _REPORT_FOR
+        ]
+
+    def _answers_roster(self, estimate: Estimate) -> bool:
+        changed_in = self._ledger.changed_in.get(estimate.team)
+        return (
+            changed_in is not None
+            and changed_in <= estimate.roster_epoch <= self._ledger.epoch
+            and estimate.robots == len(self._ledger.entries[estimate.team].robots)
+        )
+
+
+def _extent(estimate: Estimate) -> tuple[int, ...]:
+    return estimate.revision, estimate.robots, estimate.first_size, len(estimate.values)

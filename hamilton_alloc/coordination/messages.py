@@ -1,0 +1,211 @@
+"""The messages of msg/, without ROS. The .msg files say what each field means.
+
+Times are in seconds. A test keeps the fields of the two in step.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from ..allocation import Bid, Quote, Trade
+from ..motion.navigator import RobotState
+
+
+@dataclass(frozen=True)
+class Estimate:
+    stamp: float
+    team: str
+    roster_epoch: int
+    robots: int
+    revision: int = 0
+    first_size: int = 0
+    values: Sequence[float] = ()
+    accuracy: float = 0.0
+    stations: Sequence[float] = ()
+    capacity: int = -1
+    extendable: bool = False
+    increasing: bool = False
+    has_ceiling: bool = False
+    ceiling: float = 0.0
+
+
+@dataclass(frozen=True)
+class CurveRequest:
+    stamp: float
+    team: str
+    first_size: int
+    last_size: int
+
+
+class TeamState(IntEnum):
+    PRESENT = 0
+    SILENT = 1
+    LEFT = 2
+
+
+@dataclass(frozen=True)
+class Membership:
+    team: str
+    state: TeamState
+    weight: float
+    robots: Sequence[str]
+    absent: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Roster:
+    stamp: float
+    allocator: str
+    epoch: int
+    started: float
+    rounds: int
+    stop_count: int
+    teams: Sequence[Membership]
+
+    @cached_property
+    def by_team(self) -> dict[str, Membership]:
+        return {entry.team: entry for entry in self.teams}
+
+    @cached_property
+    def owners(self) -> dict[str, str]:
+        return {robot: e.team for e in self.teams for robot in (*e.robots, *e.absent)}
+
+
+class RosterBackup(Roster):
+    """A roster passed on by a team or an adapter, so that it outlives the allocator."""
+
+
+@dataclass(frozen=True)
+class Link:
+    first: str
+    second: str
+    distance: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Reassignment:
+    stamp: float
+    roster_epoch: int
+    round: int
+    robot: str
+    donor: str
+    recipient: str
+
+
+@dataclass(frozen=True)
+class Round:
+    stamp: float
+    number: int
+    roster_epoch: int
+    rule: str
+    quotes: Sequence[Quote]
+    links: Sequence[Link]
+    bids: Sequence[Bid]
+    trades: Sequence[Trade]
+    reassignments: Sequence[Reassignment]
+    objective_before: float
+    objective_after: float
+    proven_optimal: bool
+    gap: float
+
+
+@dataclass(frozen=True)
+class AllocatorStatus:
+    stamp: float
+    roster_epoch: int
+    settled: bool
+    pending_events: int
+    objective: float
+
+
+@dataclass(frozen=True)
+class TeamCommand:
+    stamp: float
+    team: str
+    roster_epoch: int
+    robots: Sequence[str]
+    x: Sequence[float]
+    y: Sequence[float]
+    settled: bool
+    measured_value: float
+
+
+@dataclass(frozen=True)
+class FleetState:
+    stamp: float
+    adapter: str
+    roster_epoch: int
+    stop_count: int
+    robots: Sequence[str]
+    teams: Sequence[str]
+    states: Sequence[int]
+    x: Sequence[float]
+    y: Sequence[float]
+    yaw: Sequence[float]
+
+    @cached_property
+    def sightings(self) -> dict[str, "Sighting"]:
+        rows = zip(self.robots, self.x, self.y, self.states, strict=False)
+        return {robot: Sighting(x, y, state) for robot, x, y, state in rows}
+
+
+class Sighting(NamedTuple):
+    x: float
+    y: float
+    state: int
+
+    @property
+    def is_silent(self) -> bool:
+        return self.state == RobotState.SILENT
+
+
+@dataclass(frozen=True)
+class Attachment:
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    format_version: int
+    software_version: str
+    rule: str
+    seed: int
+    scenario_name: str
+    scenario: str
+    files: Sequence[Attachment]
+
+
+Message = (
+    Estimate
+    | CurveRequest
+    | Roster
+    | Reassignment
+    | Round
+    | AllocatorStatus
+    | TeamCommand
+    | FleetState
+    | RunInfo
+)
+
+
+class Topic(NamedTuple):
+    name: str
+    history: int = 0  # How many messages a late subscriber still gets.
+
+
+TOPICS: dict[type, Topic] = {
+    RunInfo: Topic("run_info", history=1),
+    Roster: Topic("roster", history=1),
+    RosterBackup: Topic("roster_backup", history=1),
+    Round: Topic("rounds", history=100),
+    Reassignment: Topic("reassignments", history=1000),
+    AllocatorStatus: Topic("allocator_status", history=1),
+    Estimate: Topic("estimates"),
+    CurveRequest: Topic("curve_requests"),
+    TeamCommand: Topic("team_commands"),
+    FleetState: Topic("fleet_state"),
+}

@@ -1,0 +1,50 @@
+"""A team's or an adapter's copy of the roster."""
+
+from dataclasses import fields
+
+from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
+from .messages import FleetState, Message, Roster, RosterBackup
+
+
+class RosterCopy:
+    """Keeps the newest roster, and passes it on so that any node can restart and recover it."""
+
+    def __init__(self, clock: Clock, timeouts: Timeouts) -> None:
+        self.roster: Roster | None = None
+        self.stop_count = 0
+        self._clock = clock
+        self._timeouts = timeouts
+        self._passed_on = (0, 0)
+
+    @property
+    def epoch(self) -> int:
+        return self.roster.epoch if self.roster else 0
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, Roster | FleetState):
+            self.stop_count = max(self.stop_count, message.stop_count)
+        if isinstance(message, RosterBackup):
+            if message.epoch > self.epoch:
+                self.roster = message
+        elif isinstance(message, Roster) and message.epoch >= self.epoch:
+            self.roster = message
+            self._clock.mark("roster")
+
+    def backups(self) -> list[Message]:
+        """Pass the roster on when it changes, and repeatedly while the allocator is silent."""
+        state = self.epoch, self.stop_count
+        is_orphan = self._clock.since("roster") > 2 * HEARTBEAT
+        if self.roster is None or (
+            state == self._passed_on and not (is_orphan and self._clock.is_due("backup", HEARTBEAT))
+        ):
+            return []
+        self._passed_on = state
+        content = {field.name: getattr(self.roster, field.name) for field in fields(Roster)}
+        return [RosterBackup(**content | {"stop_count": self.stop_count})]
+
+    def health(self) -> list[Finding]:
+        if self.roster is None and self._clock.elapsed > self._timeouts.startup:
+            return [Finding(Level.WARN, "allocator", "no roster yet: is the allocator running?")]
+        if self._timeouts.allocator < self._clock.since("roster") < float("inf"):
+            return [Finding(Level.WARN, "allocator", "silent: keeping to its last roster")]
+        return []

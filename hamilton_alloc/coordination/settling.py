@@ -1,0 +1,33 @@
+"""Tells from the topics alone when a run has come to rest."""
+
+from .messages import AllocatorStatus, Message, Roster, TeamCommand, TeamState
+
+
+class SettleWatch:
+    """Waits for the allocator, and for every team that is present and commands its robots."""
+
+    def __init__(self) -> None:
+        self._status: AllocatorStatus | None = None
+        self._roster: Roster | None = None
+        self._commands: dict[str, TeamCommand] = {}
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message, AllocatorStatus):
+            self._status = message
+        elif type(message) is Roster:
+            self._roster = message
+        elif isinstance(message, TeamCommand):
+            self._commands[message.team] = message
+
+    @property
+    def is_settled(self) -> bool:
+        status, roster = self._status, self._roster
+        if not (status and roster and status.settled and status.roster_epoch == roster.epoch):
+            return False
+        present = [entry.team for entry in roster.teams if entry.state == TeamState.PRESENT]
+        commands = [self._commands[team] for team in present if team in self._commands]
+        return (
+            bool(present)
+            and not status.pending_events
+            and all(each.settled and each.roster_epoch == roster.epoch for each in commands)
+        )

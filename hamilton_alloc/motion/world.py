@@ -1,0 +1,94 @@
+"""The ground that robots drive on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from .._arrays import Floats, Ints, dot, norm
+from ..coverage import Region
+from ..errors import InputError
+from .roadmap import Roadmap
+from .robot import RobotModel
+
+# Half-widths, in robot radii, of the squares in which a way round other robots is sought.
+_SEARCH_WIDTHS = (16, 64, 512)
+
+
+class World:
+    """The free space, and the paths that a robot of one size can take through it.
+
+    Without `free`, the world is an open plane.
+    """
+
+    def __init__(self, robot: RobotModel, free: Region | None = None) -> None:
+        self.robot = robot
+        self.free = free
+        self.roadmap: Roadmap | None = None
+        if free is not None:
+            self.roadmap = self.roadmap_of(free.shrunk(robot.clearance))
+            sides = [np.stack([ring[:-1], ring[1:]], axis=1) for ring in free.rings()]
+            self._walls = np.concatenate(sides)
+            self._wall_index = shapely.STRtree(shapely.linestrings(self._walls))
+
+    def twin(self) -> "World":
+        """Return a copy for another thread. Shapely's indexes must not be shared."""
+        return World(self.robot, self.free)
+
+    def roadmap_of(self, area: Region) -> Roadmap:
+        return Roadmap(area, detail=self.robot.radius / 40)
+
+    def room_in(self, region: Region) -> Region:
+        """Return where robots can stand in a region: clear of its edges, and all connected.
+
+        Where walls divide the region, that is the part with the most room.
+        """
+        room = region.shrunk(self.robot.clearance)
+        if self.roadmap is None:
+            return room
+        parts = shapely.intersection(shapely.get_parts(self.roadmap.area.geometry), room.geometry)
+        if not shapely.area(parts).any():
+            raise InputError("walls leave no room for a robot in the region")
+        return Region(parts[shapely.area(parts).argmax()])
+
+    @property
+    def is_connected(self) -> bool:
+        return self.roadmap is None or shapely.get_num_geometries(self.roadmap.area.geometry) == 1
+
+    def part_of(self, points: Floats) -> Ints:
+        """Number the points so that a robot can drive between those with the same number."""
+        if self.roadmap is None:
+            return np.zeros(len(points), dtype=int)
+        parts = shapely.STRtree(shapely.get_parts(self.roadmap.area.geometry))
+        return parts.nearest(shapely.points(points))
+
+    def nearest_lane(self, points: Floats) -> Floats:
+        """Move points that are too close to a wall, or inside one, to where a robot fits."""
+        return points if self.roadmap is None else self.roadmap.area.nearest(points)
+
+    def distances(self, starts: Floats, goals: Floats) -> Floats:
+        if self.roadmap is None or len(starts) == 0 or len(goals) == 0:
+            return norm(starts[:, None] - goals)
+        return self.roadmap.distances(starts, goals)
+
+    def walls_near(self, points: Floats, reach: float) -> tuple[Ints, Floats]:
+        """Return the index of a point and its vector to a wall, for every wall within reach."""
+        if self.free is None:
+            return np.zeros(0, dtype=int), np.zeros((0, 2))
+        point, wall = self._wall_index.query(shapely.box(*(points - reach).T, *(points + reach).T))
+        start, side = self._walls[wall, 0] - points[point], np.diff(self._walls[wall], axis=1)[:, 0]
+        fraction = np.clip(-dot(start, side) / dot(side, side), 0, 1)
+        return point, start + fraction[:, None] * side
+
+    def surroundings(self, points: Floats, keep_out: shapely.Geometry) -> Iterator[Region]:
+        """Yield ever wider areas around `points` that a robot at the first of them can reach."""
+        here = shapely.Point(points[0])
+        for width in _SEARCH_WIDTHS:
+            margin = width * self.robot.radius
+            area = shapely.box(*(points.min(axis=0) - margin), *(points.max(axis=0) + margin))
+            if self.roadmap is not None:
+                area = area.intersection(self.roadmap.area.geometry)
+            parts = shapely.get_parts(area.difference(keep_out))
+            parts = parts[shapely.area(parts) > 0]
+            if len(parts):
+                yield Region(parts[shapely.distance(parts, here).argmin()])

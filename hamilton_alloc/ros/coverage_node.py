@@ -1,0 +1,64 @@
+"""A team's node."""
+
+from concurrent.futures import Future
+from typing import Any
+
+from ..allocation import Mission
+from ..analysis._wire import density_of
+from ..coordination.machine import Finding, Level
+from ..coordination.missions import CoverageMission
+from ..coordination.team import TeamMachine
+from ..errors import InputError
+from ..scenario._names import ros_name
+from ..scenario._yaml import suggestion
+from .base import MachineNode
+from .transport import subscribe_to_density
+from .worker import Worker
+
+
+class CoverageNode(MachineNode):
+    def __init__(
+        self, mission: Mission | None = None, source: str = "paper_densities", team: str = ""
+    ) -> None:
+        super().__init__(f"team_{ros_name(team)}" if team else "coverage_node")
+        scenario = self.scenario_parameter(source)
+        team = self.fixed_parameter("team", team, "The scenario's team that this node runs.")
+        if team not in scenario.teams:
+            raise InputError(f"parameter team: unknown team {team!r}{suggestion(team, scenario.teams)}")
+        self._name = team
+        self._team = TeamMachine(scenario.team_config(team, mission))
+        self._worker = Worker()
+        self._grid: Any = None
+        self._density_fault: list[Finding] = []
+        if isinstance(self._team.mission, CoverageMission):
+            subscribe_to_density(self, team, self._take_grid)
+        self.drive(self._team)
+
+    def step(self, now: float) -> None:
+        if self._worker.is_free():
+            self._start_work()
+        super().step(now)
+
+    def health(self) -> list[Finding]:
+        return super().health() + self._density_fault
+
+    def _take_grid(self, grid: Any) -> None:
+        self._grid = grid
+
+    def _start_work(self) -> None:
+        mission, grid, self._grid = self._team.mission, self._grid, None
+        if grid is not None and isinstance(mission, CoverageMission):
+            self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
+        elif job := self._team.job():
+            self._worker.start(job.run, lambda done: job.finish(done.result()))
+
+    def _change_mission(self, done: Future[CoverageMission]) -> None:
+        try:
+            self._team.replace_mission(done.result())
+            self._density_fault = []
+        except InputError as error:
+            message = f"team {self._name!r} keeps its old density, as the new one is unusable: {error}"
+            self._density_fault = [Finding(Level.WARN, "density", message)]
+
+
+create = CoverageNode

@@ -1,0 +1,120 @@
+"""Runs the nodes without launch_ros, and watches their topics until the run has settled."""
+
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+
+import hamilton_alloc.msg  # noqa: F401 - Fail before anything starts if it is not built.
+
+from ..analysis import Recording
+from ..analysis._builder import RecordingBuilder
+from ..analysis._simulate import Watcher
+from ..analysis._wire import density_of
+from ..errors import InputError, RunError
+from ..scenario._names import ros_name
+from ..sim.driver import time_limit
+from .main import new_executor
+from .processes import NodeProcesses
+from .system import NodeSpec, Setup, discovery_environment
+from .transport import subscribe, subscribe_to_density
+
+# Seconds: to find another run, to stay settled so that the recorder sees it, and to hear nothing.
+_LOOK_AROUND = 1.0
+_LINGER = 0.5
+_SILENCE = 120.0
+
+
+class Monitor(Node):
+    """Follows a run from its topics."""
+
+    def __init__(self, namespace: str, teams: Sequence[str]) -> None:
+        super().__init__(f"monitor_{os.getpid()}", namespace=namespace)
+        self.run = RecordingBuilder()
+        self.problems: dict[str, list[str]] = {}
+        for kind in RecordingBuilder.INPUTS:
+            subscribe(self, kind, self.run.add)
+        for team in teams:
+            subscribe_to_density(self, team, partial(self._see_density, team))
+        self.create_subscription(DiagnosticArray, "/diagnostics", self._see_health, 100)
+
+    def _see_density(self, team: str, grid: Any) -> None:
+        try:
+            self.run.add_density(ros_name(team), density_of(grid))
+        except InputError:
+            return  # The team reports it.
+
+    def _see_health(self, report: Any) -> None:
+        if report.status and report.status[0].hardware_id == self.get_namespace():
+            overall, *details = report.status
+            self.problems[overall.name] = [
+                f"{status.name.partition(': ')[2]}: {status.message}"
+                for status in details
+                if status.level != status.OK
+            ]
+
+
+@contextmanager
+def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
+    """Yield a monitor, and a function that handles its next message.
+
+    Ctrl-C is raised from that function, never from inside rclpy.
+    """
+    os.environ.update(discovery_environment(setup.options.discovery))
+    signals: list[int] = []
+    numbers = signal.SIGINT, signal.SIGTERM
+    handlers = {n: signal.signal(n, lambda number, _: signals.append(number)) for n in numbers}
+    rclpy.init(args=[], signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
+    monitor, executor = Monitor(setup.namespace, list(setup.scenario.teams)), new_executor()
+    executor.add_node(monitor)
+
+    def spin() -> None:
+        executor.spin_once(timeout_sec=0.1)
+        if signals:
+            raise KeyboardInterrupt
+
+    try:
+        yield monitor, spin
+    finally:
+        executor.shutdown()
+        monitor.destroy_node()
+        rclpy.try_shutdown()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def run_demo(
+    setup: Setup, nodes: Sequence[NodeSpec], timeout: float | None, watcher: Watcher
+) -> Recording:
+    limit = time_limit(setup.scenario) if timeout is None else timeout
+    with monitoring(setup) as (monitor, spin), NodeProcesses({}) as processes:
+        run, started = monitor.run, time.monotonic()
+        while time.monotonic() - started < _LOOK_AROUND:
+            spin()
+        if run.has_messages:
+            raise RunError(
+                f"another run is using the namespace {setup.namespace}; "
+                "choose another with --namespace, or another ROS_DOMAIN_ID"
+            )
+        for node in nodes:
+            processes.start(node)
+
+        looked_at, progress = 0.0, (run.time, time.monotonic())
+        while run.time < limit and (run.settled_at is None or run.time < run.settled_at + _LINGER):
+            spin()
+            if (now := time.monotonic()) - looked_at > 0.2:
+                looked_at = now
+                processes.check()
+                watcher(run, [text for texts in monitor.problems.values() for text in texts])
+                if run.time > progress[0]:
+                    progress = run.time, now
+                elif now - progress[1] > _SILENCE:
+                    raise RunError("nothing is heard from the nodes: is DDS blocked on this machine?")
+    return run.finish(setup.scenario, setup.options.rule)

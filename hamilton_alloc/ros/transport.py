@@ -1,0 +1,86 @@
+"""Carries the state machines' messages over ROS topics."""
+
+import importlib
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from ..analysis._wire import decode, encode, type_name
+from ..coordination.messages import TOPICS, Message
+from ..scenario._names import ros_name
+
+# Many nodes share a topic, so a reader needs room for one message from each of them.
+_SHARED_DEPTH = 200
+
+
+@cache
+def ros_type(name: str) -> Any:
+    package, folder, kind = name.split("/")
+    return getattr(importlib.import_module(f"{package}.{folder}"), kind)
+
+
+def make(name: str, values: dict[str, Any]) -> Any:
+    return ros_type(name)(**values)
+
+
+def latched(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def newest_only() -> QoSProfile:
+    """For a reader of sensor data. It matches reliable and best-effort publishers alike."""
+    return QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def subscribe(node: Node, kind: type, callback: Callable[[Any], None], *, raw: bool = False) -> None:
+    """Call back with each message of one kind, as a dataclass or as serialised bytes."""
+    topic = TOPICS[kind]
+    depth = max(topic.history, _SHARED_DEPTH)
+
+    def receive(message: Any) -> None:
+        try:
+            decoded = message if raw else decode(kind, message)
+        except ValueError as error:
+            text = f"ignoring a malformed message on {topic.name}: {error}"
+            node.get_logger().warning(text, throttle_duration_sec=5.0)
+        else:
+            callback(decoded)
+
+    qos = latched(depth) if topic.history else QoSProfile(depth=depth)
+    node.create_subscription(ros_type(type_name(kind)), topic.name, receive, qos, raw=raw)
+
+
+def density_topic(team: str) -> str:
+    return f"{ros_name(team)}/density"
+
+
+def subscribe_to_density(node: Node, team: str, callback: Callable[[Any], None]) -> None:
+    """Call back with each new grid. No one QoS both gets a latched grid and suits all senders."""
+    latest = None
+
+    def receive(grid: Any) -> None:
+        nonlocal latest
+        # Compared as text, because a NaN in the header would make a repeat look new.
+        content = repr((grid.info.resolution, grid.info.width, grid.info.origin)), grid.data
+        if content != latest:
+            latest = content
+            callback(grid)
+
+    for qos in (latched(1), QoSProfile(depth=1), newest_only()):
+        node.create_subscription(OccupancyGrid, density_topic(team), receive, qos)
+
+
+class Outbox:
+    def __init__(self, node: Node, kinds: Iterable[type]) -> None:
+        self._publishers = {}
+        for kind in kinds:
+            name, history = TOPICS[kind]
+            qos = latched(history) if history else QoSProfile(depth=_SHARED_DEPTH)
+            self._publishers[kind] = node.create_publisher(ros_type(type_name(kind)), name, qos)
+
+    def publish(self, message: Message) -> None:
+        self._publishers[type(message)].publish(encode(message, make))

@@ -1,0 +1,48 @@
+"""Names of teams and robots: any text for people, and a valid ROS name derived from it."""
+
+import re
+import unicodedata
+
+from . import _limits
+from ._yaml import Node, suggestion
+
+
+def ros_name(name: str) -> str:
+    """Return `name` as one token of a topic or node name. A valid one is left as it is."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    spelled = "".join(f"u{ord(c):x}" if c.isalnum() and not c.isascii() else c for c in plain)
+    token = re.sub(r"[^A-Za-z0-9]+", "_", spelled)[: _limits.NAME_LENGTH].strip("_")
+    token = token or name.encode().hex()[: _limits.NAME_LENGTH]
+    return token if token[:1].isalpha() else f"n_{token}"
+
+
+class Names:
+    """The names of one kind that a scenario has declared so far."""
+
+    def __init__(self, kind: str) -> None:
+        self._kind = kind
+        self._declared: dict[str, Node] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return ros_name(name) in self._declared
+
+    def declare(self, node: Node) -> str:
+        name = node.text()
+        if len(name) > _limits.NAME_LENGTH or any(unicodedata.category(c) == "Cc" for c in name):
+            node.fail(f"a name must be one line of at most {_limits.NAME_LENGTH} characters")
+        if first := self._declared.get(ros_name(name)):
+            if first.text() == name:
+                node.fail(f"duplicate {self._kind} {name!r}; the first is on line {first.line}")
+            node.fail(
+                f"the {self._kind}s {name!r} and {first.text()!r} (line {first.line}) would "
+                f"both be called {ros_name(name)!r} in ROS"
+            )
+        self._declared[ros_name(name)] = node
+        return name
+
+    def look_up(self, node: Node) -> str:
+        name, first = node.text(), self._declared.get(ros_name(node.text()))
+        if first is None or first.text() != name:
+            known = [each.text() for each in self._declared.values()]
+            node.fail(f"unknown {self._kind} {name!r}{suggestion(name, known)}")
+        return name

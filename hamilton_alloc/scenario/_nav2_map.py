@@ -1,0 +1,46 @@
+"""The free space of a Nav2 map: a YAML file and the image that it names."""
+
+import numpy as np
+import shapely
+
+from .._arrays import Bools, rotation
+from ..coverage import Region
+from ..errors import InputError
+from . import _limits
+from ._files import Files, decode
+from ._grids import read_image
+from ._yaml import parse
+
+_REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+
+
+def read_map(files: Files, name: str) -> Region:
+    """Return the cells that the map server would publish as free. Unknown cells are not."""
+    shown = files.describe(name)
+    keys = parse(decode(files.read(name), shown), shown).mapping(None, _REQUIRED)
+    resolution = keys["resolution"].positive()
+    *origin, yaw = keys["origin"].coordinates("x, y, yaw")
+    mode = keys["mode"].choice(["trinary", "scale", "raw"]) if "mode" in keys else "trinary"
+    with keys["image"].blamed():
+        image = files.locate(keys["image"].text(), beside=name)
+        grey, opaque = read_image(files.read(image), files.describe(image))
+        if mode == "raw":
+            free = grey == 0
+        else:
+            # The tolerance makes the comparisons inclusive despite rounding, as in Nav2.
+            occupancy = grey if keys["negate"].boolean() else 1 - grey
+            free = opaque & (occupancy <= keys["free_thresh"].not_negative() + 1e-9)
+            free &= occupancy < keys["occupied_thresh"].not_negative() - 1e-9
+        pixels = _outline(free)
+    return Region(shapely.transform(pixels, lambda xy: resolution * xy @ rotation(yaw).T + origin))
+
+
+def _outline(free: Bools) -> shapely.Geometry:
+    """Join each row's runs of free pixels into polygons, in pixel coordinates."""
+    changes = np.diff(np.pad(free, [(0, 0), (1, 1)]).astype(np.int8), axis=1)
+    (rows, starts), (_, ends) = np.nonzero(changes == 1), np.nonzero(changes == -1)
+    if len(rows) == 0:
+        raise InputError("the map has no free space; check 'negate' and the thresholds")
+    if len(rows) > _limits.MAP_RUNS:
+        raise InputError(f"the map has more than the limit of {_limits.MAP_RUNS:,} free runs")
+    return shapely.union_all(shapely.box(starts, rows, ends, rows + 1)).simplify(0)

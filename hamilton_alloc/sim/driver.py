@@ -1,0 +1,126 @@
+"""Runs the same state machines as the ROS nodes, in lockstep and without ROS."""
+
+import heapq
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import count
+
+from ..allocation import Mission, Rule
+from ..coordination.allocator import AllocatorMachine
+from ..coordination.fleet import FleetMachine
+from ..coordination.machine import CONTROL_PERIOD, Machine
+from ..coordination.messages import Message
+from ..coordination.team import TeamMachine
+from ..scenario import Scenario
+from .kinematics import Bodies
+
+Network = Callable[[str, str], Iterable[float]]
+"""Given a sender and a receiver, returns the delay of each copy of a message that arrives."""
+
+
+class Simulation:
+    """The nodes are called "allocator", "adapter_0", "adapter_1", ... and "team_NAME".
+
+    Faults can be set between steps: `network`, `muted`, `clock_offset`, `stop` and `start`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        rule: Rule = "optimal",
+        missions: Mapping[str, Mission] | None = None,
+        adapters: int = 1,
+    ) -> None:
+        self.bodies = Bodies(scenario.world.robot, scenario.starting_poses)
+        self.listeners: list[Callable[[Message], None]] = []
+        self.network: Network | None = None
+        self.muted: set[str] = set()
+        self.clock_offset = 0.0
+        self.nodes: dict[str, Machine] = {}
+        self._steps = 0
+        self._serial = count()
+        self._in_flight: list[tuple[float, int, str, Message]] = []
+        self._rows = {name: row for row, name in enumerate(scenario.robots)}
+        self._receivers: dict[type, list[str]] = {}
+
+        robots, allocator = list(scenario.robots), scenario.allocator_config(rule)
+        self._makers: dict[str, Callable[[str], Machine]] = {
+            f"adapter_{i}": partial(_adapter, scenario, robots[i::adapters]) for i in range(adapters)
+        }
+        for team in scenario.teams:
+            config = scenario.team_config(team, (missions or {}).get(team))
+            self._makers[f"team_{team}"] = partial(lambda config, _: TeamMachine(config), config)
+        self._makers["allocator"] = lambda identity: AllocatorMachine(identity, allocator)
+        for name in self._makers:
+            self.start(name)
+
+    @property
+    def time(self) -> float:
+        return self._steps * CONTROL_PERIOD
+
+    def start(self, name: str, like: str | None = None) -> None:
+        """Start a node with no memory, as after a crash. `like` starts a second of some node."""
+        self.nodes[name] = self._makers[like or name](f"{name}-{next(self._serial)}")
+        self._receivers.clear()
+
+    def stop(self, name: str) -> None:
+        del self.nodes[name]
+        self._receivers.clear()
+
+    def step(self) -> None:
+        now = self.time + self.clock_offset
+        while self._in_flight and self._in_flight[0][0] <= self.time:
+            _, _, receiver, message = heapq.heappop(self._in_flight)
+            if receiver in self.nodes:
+                self.nodes[receiver].receive(now, message)
+        for name, node in self.nodes.items():
+            for message in self._step_node(node, now):
+                self._send(name, message, now)
+        self.bodies.advance(CONTROL_PERIOD)
+        self._steps += 1
+
+    def problems(self) -> list[str]:
+        findings = (finding for node in self.nodes.values() for finding in node.health())
+        return [f"{each.subject}: {each.message}" for each in findings if each.level]
+
+    def _step_node(self, node: Machine, now: float) -> list[Message]:
+        while isinstance(node, TeamMachine) and (job := node.job()):
+            job.finish(job.run())
+        if not isinstance(node, FleetMachine):
+            return node.step(now)
+        rows = [self._rows[robot] for robot in node.robots]
+        for robot, (x, y, yaw) in zip(node.robots, self.bodies.poses[rows].tolist(), strict=True):
+            if robot not in self.muted:
+                node.observe(now, robot, (x, y, yaw))
+        messages = node.step(now)
+        self.bodies.command(rows, node.twists)
+        return messages
+
+    def _send(self, sender: str, message: Message, now: float) -> None:
+        for listener in self.listeners:
+            listener(message)
+        kind = type(message)
+        if kind not in self._receivers:
+            self._receivers[kind] = [name for name, node in self.nodes.items() if kind in node.INPUTS]
+        for receiver in self._receivers[kind]:
+            if receiver == sender:
+                continue
+            for delay in self.network(sender, receiver) if self.network else (0,):
+                if delay:
+                    entry = self.time + delay, next(self._serial), receiver, message
+                    heapq.heappush(self._in_flight, entry)
+                else:
+                    self.nodes[receiver].receive(now, message)
+
+
+def _adapter(scenario: Scenario, robots: Sequence[str], identity: str) -> FleetMachine:
+    return FleetMachine(identity, robots, list(scenario.robots), scenario.world, scenario.timeouts)
+
+
+def time_limit(scenario: Scenario) -> float:
+    """Return a generous number of seconds for a scenario to settle in."""
+    points = [team.location for team in scenario.teams.values()]
+    poses = scenario.starting_poses[:, :2]
+    extent = max(abs(poses - point).max(initial=0) for point in points)
+    last_event = max((event.at for event in scenario.events), default=0)
+    return float(last_event + 600 + 20 * extent / scenario.world.robot.max_speed)

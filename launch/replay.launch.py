@@ -1,0 +1,9 @@
+"""Shows a recording in RViz. It publishes only markers, so it cannot command a robot."""
+
+from launch import LaunchDescription
+
+from hamilton_alloc.ros.launching import replay_description
+
+
+def generate_launch_description() -> LaunchDescription:
+    return replay_description()

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+import shapely
+from scipy.spatial.distance import pdist
+
+from hamilton_alloc.coverage import Region
+from hamilton_alloc.motion.navigator import Navigator, RobotState
+from hamilton_alloc.motion.robot import RobotModel
+from hamilton_alloc.motion.world import World
+from hamilton_alloc.sim.kinematics import Bodies
+
+RADIUS = 0.05
+MODELS = ["unicycle", "holonomic"]
+PARKED = [np.nan, np.nan]
+
+
+def rooms(door=0.17, length=0.1, doors=(0,)):
+    """Two rooms, joined by passages that fit one robot."""
+    left, right = shapely.box(-1.5, -1, -length / 2, 1), shapely.box(length / 2, -1, 1.5, 1)
+    passages = [shapely.box(-1, y - door / 2, 1, y + door / 2) for y in doors]
+    return Region(shapely.union_all([left, right, *passages]))
+
+
+def drive(model, free, starts, goals, seed=0, limit=300):
+    """Drive with commands one step late, check safety throughout, and return the last states."""
+    robot, goals = RobotModel(model, RADIUS), np.array(goals, float)
+    yaws = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(goals))
+    bodies, navigator = Bodies(robot, np.column_stack([starts, yaws])), Navigator(World(robot, free))
+    names, walls = [str(i) for i in range(len(goals))], free and free.geometry.boundary
+    for step in range(10 * limit):
+        commands, states = navigator.step(step / 10, names, bodies.poses, goals, np.zeros(len(goals)))
+        assert np.hypot(*commands[:, :2].T).max() <= robot.max_speed + 1e-12
+        assert np.abs(commands[:, 2]).max() <= robot.max_turn_rate
+        bodies.advance(0.1)
+        bodies.command(slice(None), commands)
+        assert pdist(bodies.poses[:, :2]).min(initial=9) >= 2 * RADIUS
+        assert not walls or walls.distance(shapely.multipoints(bodies.poses[:, :2])) >= RADIUS
+        if RobotState.MOVING not in states:
+            break
+    return states, bodies.poses[:, :2]
+
+
+def assert_all_arrive(model, free, starts, goals, seed=0):
+    states, positions = drive(model, free, starts, goals, seed)
+    driven = ~np.isnan(goals).any(axis=1)
+    assert set(np.array(states)[driven]) == {RobotState.ARRIVED}
+    assert positions[driven] == pytest.approx(np.array(goals)[driven], abs=0.01)
+
+
+def spots(random, count, x_low, x_high):
+    grid = [(x, y) for x in np.arange(x_low, x_high, 0.15) for y in np.arange(-0.75, 0.8, 0.15)]
+    return random.permutation(grid)[:count]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("count", [2, 4, 12])
+def test_robots_swap_across_a_circle(model, count):
+    angles = 2 * np.pi * np.arange(count) / count
+    starts = np.column_stack([np.cos(angles), np.sin(angles)])
+    assert_all_arrive(model, None, starts, -starts)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("length", [0.1, 1.2])
+@pytest.mark.parametrize("seed", range(3))
+def test_two_crowds_swap_rooms_through_one_passage(model, length, seed):
+    random = np.random.default_rng(seed)
+    left, right = spots(random, 8, -1.35, -0.7), spots(random, 8, 0.75, 1.4)
+    starts, goals = np.vstack([left[:4], right[:4]]), np.vstack([right[4:], left[4:]])
+    assert_all_arrive(model, rooms(length=length), starts, goals, seed)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_robot_at_its_goal_makes_way_and_returns(model):
+    assert_all_arrive(model, rooms(length=0.8), [[-1, 0.5], [0, 0]], [[1, 0.5], [0, 0]])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_dead_robot_in_one_doorway_is_passed_by_the_other(model):
+    assert_all_arrive(model, rooms(doors=(0, 0.8)), [[-1, 0], [0, 0]], [[1, 0], PARKED])
+
+
+def test_a_pocket_of_parked_robots_is_left_by_its_opening():
+    angles = np.radians(np.arange(-120, 121, 30))
+    pocket = 0.3 * np.column_stack([np.cos(angles), np.sin(angles)])
+    assert_all_arrive("unicycle", None, [[0, 0], *pocket], [[1, 0]] + [PARKED] * len(pocket))
+
+
+def test_a_robot_with_no_way_through_is_reported_as_stuck():
+    assert drive("unicycle", rooms(), [[-1, 0], [0, 0]], [[1, 0], PARKED])[0][0] == RobotState.STUCK
+    assert drive("unicycle", rooms(door=0.09), [[-1, 0]], [[1, 0]], limit=1)[0] == [RobotState.STUCK]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_robots_sent_to_one_point_gather_round_it(model):
+    states, positions = drive(model, None, spots(np.random.default_rng(0), 7, -1, 1), [[0, 0]] * 7)
+    assert set(states) == {RobotState.ARRIVED}
+    assert np.hypot(*positions.T).max() < 5 * RADIUS
+
+
+def test_distances_go_round_walls():
+    world = World(RobotModel(radius=RADIUS), rooms(door=0.14))
+    ((around, straight),) = world.distances(np.array([[-1, 0.8]]), np.array([[1, 0.8], [-1, 0]]))
+    assert straight == pytest.approx(0.8)
+    assert around == pytest.approx(2 * np.hypot(0.95, 0.8) + 0.1, rel=0.1)
