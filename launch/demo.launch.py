@@ -1,8 +1,7 @@
 """Any scenario on the built-in simulator."""
 
-from launch import LaunchDescription
-
 from hamilton_alloc.ros.launching import run_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

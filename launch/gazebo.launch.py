@@ -1,8 +1,7 @@
 """A scenario in Gazebo, with a generated world and bridge."""
 
-from launch import LaunchDescription
-
 from hamilton_alloc.ros.launching import run_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

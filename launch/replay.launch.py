@@ -1,8 +1,7 @@
 """Shows a recording in RViz. It publishes only markers, so it cannot command a robot."""
 
-from launch import LaunchDescription
-
 from hamilton_alloc.ros.launching import replay_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

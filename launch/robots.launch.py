@@ -1,8 +1,7 @@
 """Your own robots, or one host's share of the nodes."""
 
-from launch import LaunchDescription
-
 from hamilton_alloc.ros.launching import run_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -1,8 +1,7 @@
 """Any scenario in turtlesim, scaled to fit its window."""
 
-from launch import LaunchDescription
-
 from hamilton_alloc.ros.launching import run_description
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

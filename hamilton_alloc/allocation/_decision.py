@@ -1,5 +1,6 @@
 """One round: from the teams' quotes to the trades that follow, under either rule."""
 
+from itertools import pairwise
 import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
@@ -41,7 +42,7 @@ class Decision:
 def transfers(trades: Sequence[Trade]) -> Iterator[tuple[str, str]]:
     """Yield (from, to) once for each robot and each edge that it is passed along."""
     for trade in trades:
-        yield from list(zip(trade.path, trade.path[1:], strict=False)) * trade.robots
+        yield from list(pairwise(trade.path)) * trade.robots
 
 
 def decide(quotes: Sequence[Quote], graph: Graph | None = None, rule: Rule = "optimal") -> Decision:
@@ -76,7 +77,9 @@ def _optimal_round(market: Market) -> tuple[list[Trade], float]:
         for path, robots in routes(part, sizes):
             teams, cost = [part.quotes[i] for i in path], path_cost(part, path)
             trades.append(make_trade(teams, robots, -change[path[0]], change[path[-1]], cost))
-        gap += unsearched if is_fully_known(part) else _noticeable(optimality_gap(part, sizes), part)
+        gap += (
+            unsearched if is_fully_known(part) else _noticeable(optimality_gap(part, sizes), part)
+        )
     return trades, gap
 
 

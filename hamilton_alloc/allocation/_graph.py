@@ -83,4 +83,4 @@ class Market:
         for label in range(count):
             members = np.flatnonzero(labels == label)
             pairs = members.searchsorted(self.pairs[labels[self.pairs[:, 0]] == label])
-            yield Market([self.quotes[i] for i in members], pairs, self.graph)
+            yield Market([self.quotes[i] for i in members.tolist()], pairs, self.graph)

@@ -103,7 +103,9 @@ def _step_gains(quotes: Sequence[Quote], low: Ints, high: Ints) -> list[Floats]:
     # Teams of like scale get the same bias, so that of equal optima the nearest one wins.
     floors = np.minimum(8 * typical.max(), 256 * typical)
     gains = []
-    for quote, first, curve, size, floor in zip(quotes, low, curves, magnitudes, floors, strict=True):
+    for quote, first, curve, size, floor in zip(
+        quotes, low, curves, magnitudes, floors, strict=True
+    ):
         bias = ROUNDING * np.maximum(np.maximum(size[1:], size[:-1]), floor)
         bias += quote.weight * quote.margin
         bias[: max(quote.robots - first, 0)] *= -1

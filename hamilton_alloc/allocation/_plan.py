@@ -65,7 +65,9 @@ def plan(teams: Sequence[Team], graph: Graph | None = None, rule: Rule = "optima
             rounds.append(decision)
         if decision.proven_optimal or not decision.trades:
             initial = (rounds[0] if rounds else decision).objective_before
-            return Plan(decision.allocation, initial, decision.objective, rounds, decision.gap, quotes)
+            return Plan(
+                decision.allocation, initial, decision.objective, rounds, decision.gap, quotes
+            )
 
 
 def sizes_around(robots: int, min_robots: int, max_robots: int) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """Turns a change in team sizes into robots passed along edges."""
 
+from itertools import pairwise
 from collections import defaultdict
 
 import numpy as np
@@ -66,7 +67,7 @@ def _follow_flows(market: Market, arcs: Ints, change: Ints) -> list[Route]:
                 path.append(head)
                 robots = min(robots, flow)
             robots = min(robots, owed[path[-1]])
-            for tail, head in zip(path, path[1:], strict=False):
+            for tail, head in pairwise(path):
                 onward[tail][head] -= robots
                 if onward[tail][head] == 0:
                     del onward[tail][head]

@@ -63,4 +63,6 @@ def make_trade(
     else:
         reason = Reason.JOINT
     names = [quote.team for quote in path]
-    return Trade(names, robots, reason, recipient.weight / donor.weight, benefit, cost, transfer_cost)
+    return Trade(
+        names, robots, reason, recipient.weight / donor.weight, benefit, cost, transfer_cost
+    )

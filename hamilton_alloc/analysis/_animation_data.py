@@ -30,7 +30,10 @@ def animation_data(recording: Recording) -> dict[str, Any]:
     size = view[1] - view[0]
     poses = (recording.poses[frames] - [*view[0], -np.pi]) / [*size, 2 * np.pi]
     poses[..., 2] %= 1
-    walls, column = walls_in(recording.scenario, view), {n: i for i, n in enumerate(recording.robots)}
+    walls, column = (
+        walls_in(recording.scenario, view),
+        {n: i for i, n in enumerate(recording.robots)},
+    )
     return {
         "size": size.tolist(),
         "radius": recording.scenario.world.robot.radius,
@@ -40,7 +43,9 @@ def animation_data(recording: Recording) -> dict[str, Any]:
         "teams": [_team(recording, index, view) for index in range(len(recording.teams))],
         "robots": len(recording.robots),
         "times": recording.times[frames].round(2).tolist(),
-        "objective": [f"{g:.5g}" if np.isfinite(g) else "" for g in recording.measured_objective[frames]],
+        "objective": [
+            f"{g:.5g}" if np.isfinite(g) else "" for g in recording.measured_objective[frames]
+        ],
         "poses": _packed(np.nan_to_num(poses * (_UNSEEN - 1), nan=_UNSEEN).round(), "<u2"),
         "owners": _packed(recording.owners[frames], "<i2"),
         "states": _packed(recording.states[frames], "u1"),
@@ -61,7 +66,7 @@ def data_uri(kind: str, data: bytes) -> str:
 def _team(recording: Recording, index: int, view: Floats) -> dict[str, Any]:
     name = recording.teams[index]
     spec = recording.scenario.teams.get(name)
-    region, densities = spec and spec.region, []
+    region, densities = spec.region if spec else None, []
     images = sum(map(len, recording._densities.values()))
     for since, density in recording._densities.get(name, ()) if region else ():
         assert region

@@ -43,7 +43,14 @@ class BagStorage:
         import zstandard
         from mcap.exceptions import McapError
 
-        damaged = (McapError, sqlite3.Error, zstandard.ZstdError, struct.error, KeyError, ValueError)
+        damaged = (
+            McapError,
+            sqlite3.Error,
+            zstandard.ZstdError,
+            struct.error,
+            KeyError,
+            ValueError,
+        )
         for path in self._files:
             try:
                 for raw in self._read_file(path, is_wanted):
@@ -121,6 +128,8 @@ def _read_sqlite(path: Path, is_wanted: Callable[[str, str], bool]) -> Iterator[
             raise InputError(f"{path}: not a rosbag: the database has no table of topics")
         rows = database.execute("SELECT id, name, type FROM topics")
         topics = {key: (topic, kind) for key, topic, kind in rows if is_wanted(topic, kind)}
-        query = f"SELECT topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(topics))})"
+        query = (
+            f"SELECT topic_id, data FROM messages WHERE topic_id IN ({','.join('?' * len(topics))})"
+        )
         for key, data in database.execute(f"{query} ORDER BY id", list(topics)):
             yield Raw(*topics[key], data)

@@ -18,7 +18,9 @@ FLUSH_PERIOD = 0.5
 
 def run_info(scenario: Scenario, rule: str) -> RunInfo:
     files = [Attachment(name, data) for name, data in scenario.files.items()]
-    return RunInfo(FORMAT_VERSION, VERSION, rule, scenario.seed, scenario.name, scenario.text, files)
+    return RunInfo(
+        FORMAT_VERSION, VERSION, rule, scenario.seed, scenario.name, scenario.text, files
+    )
 
 
 def require_new(bag: Path) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -114,15 +115,16 @@ class RecordingBuilder:
         )
 
     def _add_roster(self, roster: Roster) -> None:
-        if self.roster is None or roster.epoch >= self.roster.epoch:
-            listed = sum(len(entry.robots) + len(entry.absent) for entry in roster.teams)
-            before = self.roster.owners if self.roster else {}
-            self._is_conserved &= listed == len(roster.owners) and before.keys() <= roster.owners.keys()
-            if self.roster is None or (roster.epoch, roster.started) != (self.roster.epoch, self.roster.started):
-                self.roster = roster
+        listed = sum(len(entry.robots) + len(entry.absent) for entry in roster.teams)
+        before = self.roster.owners if self.roster else {}
+        self._is_conserved &= listed == len(roster.owners) and before.keys() <= roster.owners.keys()
+        # Frames share one roster for as long as it only repeats, which saves memory.
+        if self.roster is None or replace(roster, stamp=self.roster.stamp) != self.roster:
+            self.roster = roster
 
     def _add_fleet(self, state: FleetState) -> None:
-        if len({len(each) for each in (state.robots, state.teams, state.states, state.x, state.y, state.yaw)}) > 1:
+        arrays = state.teams, state.states, state.x, state.y, state.yaw
+        if any(len(each) != len(state.robots) for each in arrays):
             return
         if not self._frames or state.stamp < self._stamps.get(state.adapter, -math.inf):
             self._offset = self.time - state.stamp  # The first frame, or the clock jumped back.
@@ -176,7 +178,9 @@ class RecordingBuilder:
             if team.coverage is not None:
                 history = [(-math.inf, team.coverage.density)]
                 history += [(start + at, coverage.density) for at, coverage in team.changes]
-                history += [(at, grid) for at, topic, grid in self._grids if topic == ros_name(name)]
+                history += [
+                    (at, grid) for at, topic, grid in self._grids if topic == ros_name(name)
+                ]
                 histories[name] = sorted(history, key=lambda entry: entry[0])
         return histories
 

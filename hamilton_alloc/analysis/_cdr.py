@@ -25,7 +25,7 @@ def typestore() -> "Typestore":
         raise RunError(f"recordings need the packages rosbags and mcap: {error}") from None
 
     store = get_typestore(Stores.ROS2_JAZZY)
-    types = {}
+    types: dict[str, Any] = {}
     for path in sorted(data_folder("msg").glob("*.msg")):
         types |= get_types_from_msg(path.read_text(), f"hamilton_alloc/msg/{path.stem}")
     store.register(types)

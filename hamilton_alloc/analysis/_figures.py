@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
@@ -64,7 +65,12 @@ def timeline(recording: Recording) -> Figure:
         for index in range(len(recording.teams)):
             # A slight offset keeps teams of equal size from hiding each other.
             offset = 0.25 * ((index + 0.5) / len(recording.teams) - 0.5)
-            sizes.step(recording.times, recording.sizes[:, index] + offset, where="post", color=team_colour(index))
+            sizes.step(
+                recording.times,
+                recording.sizes[:, index] + offset,
+                where="post",
+                color=team_colour(index),
+            )
         sizes.set(xlabel="time (s)", ylabel="robots")
         sizes.yaxis.set_major_locator(MaxNLocator(integer=True))
         _name_teams(sizes, sizes.get_lines(), recording.teams)
@@ -79,7 +85,10 @@ def curves(recording: Recording) -> Figure:
         figure = Figure((7, 3.4), layout="constrained")
         axes, lines = figure.subplots(), []
         for quote in known:
-            colour, size = team_colour(recording.teams.index(quote.team)), recording.allocation[quote.team]
+            colour, size = (
+                team_colour(recording.teams.index(quote.team)),
+                recording.allocation[quote.team],
+            )
             sizes = range(quote.first_size, quote.last_size + 1)
             lines += axes.plot(sizes, quote.values, ".-", color=colour)
             axes.plot(size, quote.value(size), "o", mfc="none", ms=10, color=colour)
@@ -113,7 +122,11 @@ def write_gif(recording: Recording, path: Path) -> None:
 
 def _starting_frame(recording: Recording) -> int:
     """Return the frame, before any trade, by which the most robots have first been driven."""
-    traded = [time for time, each in zip(recording.round_times, recording.rounds, strict=True) if each.trades]
+    traded = [
+        time
+        for time, each in zip(recording.round_times, recording.rounds, strict=True)
+        if each.trades
+    ]
     before = max(int(np.searchsorted(recording.times, min(traded, default=np.inf))), 1)
     driven = ~np.isin(recording.states[:before], [RobotState.IDLE, RobotState.SILENT])
     return int(driven.sum(axis=1).argmax())
@@ -132,15 +145,17 @@ def _draw_rounds(axes: Axes, recording: Recording) -> None:
     for number, each in enumerate(trading):
         axes.plot([number, number + 1], [each.objective_before, each.objective_after], "ko-", ms=4)
         if number:  # Missions may have changed since the round before.
-            axes.plot([number] * 2, [trading[number - 1].objective_after, each.objective_before], "k:")
+            axes.plot(
+                [number] * 2, [trading[number - 1].objective_after, each.objective_before], "k:"
+            )
     if recording.rounds and not trading:
         axes.plot(0, recording.rounds[-1].objective_after, "ko", ms=4)
     axes.set(xlabel="round", ylabel="G", title="Weighted total")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def _name_teams(axes: Axes, lines: Sequence[object], teams: Sequence[str]) -> None:
+def _name_teams(axes: Axes, lines: Sequence[Artist], teams: Sequence[str]) -> None:
     if 0 < len(teams) <= MOST_LABELLED_TEAMS:
         # Matplotlib drops labels that begin with an underscore.
         labels = [f"\N{ZERO WIDTH SPACE}{team}" for team in teams]
-        axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)  # type: ignore[arg-type]
+        axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)

@@ -49,7 +49,8 @@ def what_if(
 ) -> Replay:
     """Trade to the end on each set of estimates, carrying on from the allocation reached."""
     decisions: list[Decision] = []
-    mismatches, too_short = [], {}
+    mismatches: list[int] = []
+    too_short: dict[str, tuple[int, int]] = {}
     for index, recorded in enumerate(rounds):
         graph = graph_of(recorded)
         quotes = [

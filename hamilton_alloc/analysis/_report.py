@@ -42,7 +42,9 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
         facts=f"{len(recording.teams)} teams, {len(recording.robots)} robots, "
         f"the {escape(recording.rule)} rule",
         notice=f'<p class="notice">This bag was cut short: {escape(damage)}.</p>' * bool(damage),
-        checks="".join(f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in _checks(recording).items()),
+        checks="".join(
+            f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in _checks(recording).items()
+        ),
         timeline=_svg(figures["timeline"]),
         curves=_svg(figures["curves"]),
         rounds=_rounds(recording),
@@ -84,10 +86,12 @@ def _rounds(recording: Recording) -> str:
         graphs = round_graphs(each, recording.teams) if edges <= _MOST_EDGES else ""
         title = f"No trade: G = {each.objective_after:.5g}, {describe_gap(each.gap)}"
         if each.trades:
-            title = f"Round {each.number}: G from {each.objective_before:.5g} to {each.objective_after:.5g}"
+            change = f"{each.objective_before:.5g} to {each.objective_after:.5g}"
+            title = f"Round {each.number}: G from {change}"
         sections.append(
-            f'<section class="round"><h3>{title} <button data-time="{time:.2f}">show at {time:.1f} s'
-            f'</button></h3><div class="graphs">{graphs}</div>{_sentences(each)}</section>'
+            f'<section class="round"><h3>{title} '
+            f'<button data-time="{time:.2f}">show at {time:.1f} s</button></h3>'
+            f'<div class="graphs">{graphs}</div>{_sentences(each)}</section>'
         )
     return "".join(sections) or "<p>No round was recorded.</p>"
 

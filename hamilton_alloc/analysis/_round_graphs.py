@@ -50,7 +50,8 @@ def _graph(
         label = f"{escape(quote.team[:15])}{'&hellip;' * (len(quote.team) > 15)}" * (count <= 6)
         parts.append(
             f'<g transform="translate({_xy(place)})"><title>{name}</title>'
-            f'<circle r="{size:.1f}" fill="{colour}"/><text class="size" y="4">{quote.robots}</text>'
+            f'<circle r="{size:.1f}" fill="{colour}"/>'
+            f'<text class="size" y="4">{quote.robots}</text>'
             f'<text y="{size + 13 if place.imag > 1 else -size - 5:.0f}">{label}</text></g>'
         )
     return f'<svg viewBox="-120 -104 240 208" role="img">{"".join(parts)}</svg>'

@@ -30,7 +30,9 @@ def team_colour(index: int) -> Colour:
 
 def view_of(scenario: Scenario, points: Floats) -> Floats:
     """Return [[xmin, ymin], [xmax, ymax]] around the teams and `points`, with a margin."""
-    corners = [team.region.bounds if team.region else team.location for team in scenario.teams.values()]
+    corners = [
+        team.region.bounds if team.region else team.location for team in scenario.teams.values()
+    ]
     seen = np.concatenate([np.concatenate(corners).reshape(-1, 2), points.reshape(-1, 2)])
     low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
     margin = max(0.06 * (high - low).max(), 4 * scenario.world.robot.radius)
@@ -47,7 +49,9 @@ def density_image(region: Region, density: Density, pixels: int) -> Floats:
     """Sample a density over a region's bounds, bottom row first, scaled to 1 and NaN outside."""
     low, high = np.reshape(region.bounds, (2, 2))
     counts = np.ceil(pixels * (high - low) / (high - low).max())
-    axes = (a + (b - a) * (np.arange(n) + 0.5) / n for a, b, n in zip(low, high, counts, strict=True))
+    axes = (
+        a + (b - a) * (np.arange(n) + 0.5) / n for a, b, n in zip(low, high, counts, strict=True)
+    )
     x, y = np.meshgrid(*axes)
     inside = region.contains(np.stack([x, y], axis=-1))
     values = np.where(inside, density(x, y), 0)

@@ -42,10 +42,10 @@ def of_recording(recording: Recording) -> Summary:
     }
 
 
-def of_replay(replay: Replay, teams: Sequence[str]) -> Summary:
+def of_replay(replay: Replay, recorded: Mapping[str, int]) -> Summary:
     first, last = replay.decisions[0], replay.decisions[-1]
     rounds = [(each.trades, each.objective) for each in replay.decisions if each.trades]
-    allocation = {team: last.allocation[team] for team in teams if team in last.allocation}
+    allocation = {**recorded, **last.allocation}
     return _common(allocation, first.objective_before, last.objective, rounds, last.gap) | {
         "converged": not last.trades,
         "matches": not replay.mismatches,

@@ -18,24 +18,49 @@ def write_tables(recording: Recording, folder: Path) -> None:
         "sizes": ("time team robots", _sizes(recording)),
         "objective": (
             "time measured_objective",
-            zip(recording.times.round(3).tolist(), recording.measured_objective.tolist(), strict=True),
+            zip(
+                recording.times.round(3).tolist(),
+                recording.measured_objective.tolist(),
+                strict=True,
+            ),
         ),
-        "robots": ("robot distance", zip(recording.robots, recording.distances.tolist(), strict=True)),
+        "robots": (
+            "robot distance",
+            zip(recording.robots, recording.distances.tolist(), strict=True),
+        ),
         "rounds": (
             "time round transfers objective_before objective_after gap",
-            ((t, r.number, len(r.reassignments), r.objective_before, r.objective_after, r.gap) for t, r in held),
+            (
+                (t, r.number, len(r.reassignments), r.objective_before, r.objective_after, r.gap)
+                for t, r in held
+            ),
         ),
         "trades": (
             "time round donor recipient robots relatedness benefit cost transfer_cost reason",
             (
-                (t, r.number, x.path[0], x.path[-1], x.robots, x.relatedness, x.benefit, x.cost, x.transfer_cost, x.reason.name.lower())
+                (
+                    t,
+                    r.number,
+                    x.path[0],
+                    x.path[-1],
+                    x.robots,
+                    x.relatedness,
+                    x.benefit,
+                    x.cost,
+                    x.transfer_cost,
+                    x.reason.name.lower(),
+                )
                 for t, r in held
                 for x in r.trades
             ),
         ),
         "transfers": (
             "time round robot from to",
-            ((t, r.number, x.robot, x.donor, x.recipient) for t, r in held for x in r.reassignments),
+            (
+                (t, r.number, x.robot, x.donor, x.recipient)
+                for t, r in held
+                for x in r.reassignments
+            ),
         ),
         "curves": (
             "time round team weight robots value",
@@ -63,10 +88,15 @@ def _as_data(cell: object) -> object:
 
 
 def _poses(recording: Recording) -> Iterator[Row]:
-    teams, states = [*recording.teams, ""], {state.value: state.name.lower() for state in RobotState}
+    teams, states = (
+        [*recording.teams, ""],
+        {state.value: state.name.lower() for state in RobotState},
+    )
     for frame, time in enumerate(recording.times.round(3).tolist()):
         columns = recording.owners[frame], recording.states[frame], recording.poses[frame].round(4)
-        for robot, owner, state, pose in zip(recording.robots, *(c.tolist() for c in columns), strict=True):
+        for robot, owner, state, pose in zip(
+            recording.robots, *(c.tolist() for c in columns), strict=True
+        ):
             yield time, robot, teams[owner], states.get(state, state), *pose
 
 

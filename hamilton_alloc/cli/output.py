@@ -62,7 +62,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Lay out rows with text to the left and numbers to the right."""
     body = list(rows)
     is_text = [isinstance(cell, str) for cell in (body[0] if body else header)]
-    cells = [header, *([f"{c:.6g}" if isinstance(c, float) else str(c) for c in row] for row in body)]
+    cells = [
+        header,
+        *([f"{c:.6g}" if isinstance(c, float) else str(c) for c in row] for row in body),
+    ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(
         "  ".join(
@@ -82,8 +85,8 @@ def describe(summary: Summary, starts: Mapping[str, int]) -> str:
     rows = [(team, starts.get(team, 0), size) for team, size in summary["allocation"].items()]
     lines += [*(lines and [""]), table(["team", "start", "end"], rows), ""]
     if summary["objective"] is not None:
-        change = f"{summary['initial_objective']:.6g} at the start, {summary['objective']:.6g} at the end"
-        lines.append(f"G: {change}, {describe_gap(summary['gap'])}")
+        start, end, gap = summary["initial_objective"], summary["objective"], summary["gap"]
+        lines.append(f"G: {start:.6g} at the start, {end:.6g} at the end, {describe_gap(gap)}")
     if summary.get("measured_objective") is not None:
         lines.append(f"G at the robots' final poses: {summary['measured_objective']:.6g}")
     if summary.get("min_separation") is not None:

@@ -29,7 +29,9 @@ def check(arguments: Namespace) -> Outcome:
         }
         for name, team in scenario.teams.items()
     }
-    rows = [(name, *("-" if v is None else v for v in team.values())) for name, team in teams.items()]
+    rows = [
+        (name, *("-" if v is None else v for v in team.values())) for name, team in teams.items()
+    ]
     edges, warnings = scenario.starting_graph.edges, list(_concerns(scenario))
     lines = [
         f"{scenario.name} is valid. Teams: {len(teams)}. Robots: {len(scenario.robots)} "
@@ -101,6 +103,6 @@ def _concerns(scenario: Scenario) -> Iterator[str]:
         if team.region and team.room:
             unreachable = 1 - team.room.area / team.region.shrunk(world.robot.clearance).area
             if unreachable > 0.01:
-                yield f"{name}: walls close off {unreachable:.0%} of its region; it is covered from outside"
+                yield f"{name}: no robot can reach {unreachable:.0%} of its region, which still counts"
     if len(set(world.part_of(np.array([team.location for team in scenario.teams.values()])))) > 1:
         yield "walls part some teams from others, so they cannot trade; are the doors wide enough?"

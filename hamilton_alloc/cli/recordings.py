@@ -17,9 +17,12 @@ def report(arguments: Namespace) -> Outcome:
         folder = output_folder(arguments.out, f"{arguments.bag.resolve().stem}_report")
         progress.note(f"Writing the report to {folder}")
         page = write_report(recording, folder, gif=arguments.gif).absolute()
-    summary = of_recording(recording) | {"cut_short": bool(recording.damage), "page": str(page)}
+    summary = of_recording(recording)
+    summary.update(cut_short=bool(recording.damage), page=str(page))
     summary["warnings"] += _damage(recording)
-    return Outcome(summary, f"{describe(summary, recording.scenario.starting_sizes)}\nReport: {page}")
+    return Outcome(
+        summary, f"{describe(summary, recording.scenario.starting_sizes)}\nReport: {page}"
+    )
 
 
 def replay(arguments: Namespace) -> Outcome:
@@ -29,20 +32,26 @@ def replay(arguments: Namespace) -> Outcome:
     if not rounds:
         raise InputError(f"{arguments.bag}: it holds no round to decide again")
     for team in (team for team in weights if team not in recording.teams):
-        raise InputError(f"{arguments.bag}: it has no team {team!r}{suggestion(team, recording.teams)}")
+        raise InputError(
+            f"{arguments.bag}: it has no team {team!r}{suggestion(team, recording.teams)}"
+        )
     rule = arguments.rule or rule_of(rounds[0])
     is_what_if = bool(weights) or rule != rounds[0].rule
     result = what_if(rounds, recording._curves, rule, weights) if is_what_if else verify(rounds)
 
-    summary = of_replay(result, recording.teams)
+    summary = of_replay(result, recording.allocation)
     summary["warnings"] += _damage(recording)
     verdict = f"All {len(rounds)} recorded decisions match."
     if result.mismatches:
         times = ", ".join(f"{recording.round_times[i]:.1f} s" for i in result.mismatches[:10])
         differ = "would have been different" if is_what_if else "DO NOT MATCH"
-        verdict = f"{len(result.mismatches)} of {len(rounds)} recorded decisions {differ}, at {times}."
+        verdict = (
+            f"{len(result.mismatches)} of {len(rounds)} recorded decisions {differ}, at {times}."
+        )
     starts = {quote.team: quote.robots for quote in rounds[0].quotes}
-    return Outcome(summary, f"{describe(summary, starts)}\n{verdict}", is_what_if or summary["matches"])
+    return Outcome(
+        summary, f"{describe(summary, starts)}\n{verdict}", is_what_if or summary["matches"]
+    )
 
 
 def _read(arguments: Namespace, progress: Progress) -> Recording:

@@ -66,8 +66,8 @@ class _Commentary:
         for held in so_far.rounds[self._rounds_told :]:
             if held.trades:
                 self._progress.note(
-                    f"{so_far.time:6.1f} s  round {held.number}: {len(held.reassignments)} transferred, "
-                    f"G = {held.objective_after:.6g}"
+                    f"{so_far.time:6.1f} s  round {held.number}: "
+                    f"{len(held.reassignments)} transferred, G = {held.objective_after:.6g}"
                 )
         self._rounds_told = len(so_far.rounds)
         for problem in sorted(set(problems) - self._problems_told):
@@ -81,7 +81,8 @@ class _Commentary:
 def _conclude(recording: Recording, folder: Path, bag: Path | None) -> Outcome:
     picture = (folder / f"{recording.scenario.name}.png").absolute()
     _figures.save(_figures.overview(recording), picture)
-    summary = of_recording(recording) | {"picture": str(picture)}
+    summary = of_recording(recording)
+    summary["picture"] = str(picture)
     lines = [describe(summary, recording.scenario.starting_sizes), f"Picture: {picture}"]
     lines += [f"Recording: {bag}"] * (bag is not None)
     return Outcome(summary, "\n".join(lines), summary["converged"])

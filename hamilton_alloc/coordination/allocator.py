@@ -12,6 +12,7 @@ from ..allocation import Decision, Graph, Quote, Rule, bids, decide
 from ..allocation._decision import requests, transfers
 from .attendance import Attendance
 from .dispatch import choose_robots
+from .estimates import EstimateHistory
 from .inbox import Inbox
 from .leadership import Leadership
 from .ledger import Ledger
@@ -90,7 +91,10 @@ class AllocatorMachine:
 
     def step(self, now: float) -> list[Message]:
         self._advance(now)
-        if not self._leadership.leads() or not self._clock.is_due("beat", HEARTBEAT):
+        if not self._leadership.leads():
+            self._clock.mark("last round")
+            return []
+        if not self._clock.is_due("beat", HEARTBEAT):
             return []
         ledger = self._ledger
         if ledger.started is None:
@@ -115,10 +119,14 @@ class AllocatorMachine:
             return findings
         findings += self._attendance.health(self.settings) + self._inbox.health()
         for team in self._overdue:
-            findings.append(Finding(Level.WARN, team, "too slow to quote: trading goes on without it"))
+            findings.append(
+                Finding(Level.WARN, team, "too slow to quote: trading goes on without it")
+            )
         for quote in self._last_round.quotes if self._last_round and self._is_settled else ():
             if quote.robots < quote.min_robots:
-                findings.append(Finding(Level.WARN, quote.team, "below its minimum: too few robots"))
+                findings.append(
+                    Finding(Level.WARN, quote.team, "below its minimum: too few robots")
+                )
             elif quote.max_robots != 0 and (fault := quote.broken_assumption()):
                 level = Level.WARN if self._config.rule == "paper" else Level.OK
                 findings.append(Finding(level, f"curve of {quote.team}", fault))
@@ -141,7 +149,7 @@ class AllocatorMachine:
         teams = self._trading_teams()
         if teams is None:
             return []
-        histories = {team: history for team in teams if (history := self._inbox.current(team))}
+        histories = {team: history for team in teams if (history := self._history(team))}
         curves = [history.curve_identity for history in histories.values()]
         situation = self._ledger.epoch, self.settings.edges, teams, curves
         has_settled = situation == self._settled_on
@@ -150,13 +158,12 @@ class AllocatorMachine:
 
         quotes = [self._quote(team, has_settled) for team in teams]
         graph = self._config.geography.graph(dict.fromkeys(teams), self.settings.edges)
-        askable = {
-            team
-            for team, history in histories.items()
-            if history.latest.extendable and not self._inbox.is_overdue(team)
-        }
-        if not has_settled and (wanted := requests(quotes, graph, self._config.rule, askable)):
-            return [CurveRequest(now, team, *span) for team, span in wanted.items()]
+        if not self._is_out_of_patience:
+            askable = {team for team, history in histories.items() if history.latest.extendable}
+            if not has_settled and (wanted := requests(quotes, graph, self._config.rule, askable)):
+                return [CurveRequest(now, team, *span) for team, span in wanted.items()]
+        if not all(history.is_ready for history in histories.values()):
+            return []
 
         decision = decide(quotes, graph, self._config.rule)
         if has_settled and not decision.trades:
@@ -169,9 +176,12 @@ class AllocatorMachine:
 
     def _stay_settled(self) -> list[Message]:
         self._is_settled = True
-        if not self._overdue:
-            self._clock.mark("last round")
+        self._clock.mark("last round")
         return []
+
+    @property
+    def _is_out_of_patience(self) -> bool:
+        return self._clock.since("last round") > self._config.timeouts.quote
 
     def _trading_teams(self) -> list[str] | None:
         """Return the teams that take part in the next round, or None if it must wait."""
@@ -181,18 +191,25 @@ class AllocatorMachine:
         for team, entry in self._ledger.entries.items():
             if entry.state != TeamState.PRESENT:
                 teams += [team] * (bool(entry.robots) and self._attendance.may_lend(team))
-            elif self._inbox.current(team):
-                teams.append(team)
-            elif team in self._overdue or self._inbox.is_overdue(team):
+                continue
+            history = self._inbox.current(team)
+            is_late = team in self._overdue or self._is_out_of_patience
+            if is_late and not (history and history.is_ready):
                 overdue.append(team)
-            else:
+            elif history is None:
                 return None
+            else:
+                teams.append(team)
         self._overdue = overdue
         return teams
 
+    def _history(self, team: str) -> EstimateHistory | None:
+        is_present = self._ledger.entries[team].state == TeamState.PRESENT
+        return self._inbox.current(team) if is_present else None
+
     def _quote(self, team: str, has_settled: bool) -> Quote:
-        entry, history = self._ledger.entries[team], self._inbox.current(team)
-        if history is None or entry.state != TeamState.PRESENT:
+        entry, history = self._ledger.entries[team], self._history(team)
+        if history is None:
             # A team that is gone may keep no robots, and values none.
             return Quote(team, entry.weight, len(entry.robots), 0, [0.0], 0, 0)
         terms = self._config.geography.terms.get(team, Terms())
@@ -240,7 +257,7 @@ class AllocatorMachine:
         return journeys
 
     def _stations(self, team: str, robots: int) -> Floats:
-        history = self._inbox.current(team)
+        history = self._history(team)
         stations = history.stations(robots) if history else None
         location = self._config.geography.terms.get(team, Terms()).location or (math.nan, math.nan)
         return np.full((robots, 2), location) if stations is None else stations

@@ -14,7 +14,9 @@ from .settings import Geography, Settings
 class Attendance:
     """Until the start-up timeout, whoever has not been heard keeps their place in the ledger."""
 
-    def __init__(self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts) -> None:
+    def __init__(
+        self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
+    ) -> None:
         self.positions: dict[str, Point] = {}
         self._stranded: set[str] = set()
         self._ledger, self._geography = ledger, geography
@@ -57,7 +59,9 @@ class Attendance:
             if self._is_silent("robot", robot, self._timeouts.robot, robot in was_absent)
         }
         self._stranded = self._walled_off()
-        return ledger.update(settings.weights, states, silent | self._stranded | settings.absent_robots)
+        return ledger.update(
+            settings.weights, states, silent | self._stranded | settings.absent_robots
+        )
 
     def health(self, settings: Settings) -> list[Finding]:
         findings = []
@@ -105,6 +109,8 @@ class Attendance:
         if world.is_connected:
             return set()
         homes = {robot: self._location(self._ledger.owners[robot]) for robot in self.positions}
-        ends = [(self.positions[robot], home or self.positions[robot]) for robot, home in homes.items()]
+        ends = [
+            (self.positions[robot], home or self.positions[robot]) for robot, home in homes.items()
+        ]
         parts = world.part_of(np.reshape(ends, (-1, 2))).reshape(-1, 2)
         return {robot for robot, (here, home) in zip(homes, parts, strict=True) if here != home}

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from statistics import fmean
 
 import numpy as np
 
@@ -70,9 +71,9 @@ class EstimateHistory:
         latest, values, noise = self.latest, list(self.latest.values), 0.0
         here = upper_limit(latest.robots, latest.capacity) - latest.first_size
         if self.is_noisy:
-            table = np.array(list(self._samples.values()))
-            values = table.mean(axis=1).tolist()
-            noise = math.sqrt(table[max(here - 1, 0) : here + 2].var(axis=1, ddof=1).mean())
+            samples = list(self._samples.values())
+            values = [fmean(each) for each in samples]
+            noise = math.sqrt(fmean(np.var(each) for each in samples[max(here - 1, 0) : here + 2]))
         margin = noise * (_MARGIN_ONCE_SETTLED if has_settled else _MARGIN)
         most = upper_limit(terms.max_robots, latest.capacity)
         return Quote(

@@ -115,7 +115,9 @@ class FleetMachine:
             findings.append(Finding(Level.WARN, "emergency stop", "set: all robots are stopped"))
         for name in self.robots:
             if self._is_contested(name):
-                findings.append(Finding(Level.ERROR, name, "stopped: another adapter drives it too"))
+                findings.append(
+                    Finding(Level.ERROR, name, "stopped: another adapter drives it too")
+                )
             elif self._states.get(name) == RobotState.STUCK:
                 x, y, _ = self._poses[name]
                 message = f"stuck near ({x:.1f}, {y:.1f}): it has no free way to its goal"
@@ -150,7 +152,9 @@ class FleetMachine:
             unobserved * self._world.robot.max_speed,
         )
         self.obeyed = {name: team for name, (team, _) in goals.items()}
-        self._states = dict(zip(names, states, strict=True)) | dict.fromkeys(silent, RobotState.SILENT)
+        self._states = dict(zip(names, states, strict=True)) | dict.fromkeys(
+            silent, RobotState.SILENT
+        )
         for name, twist in zip(names, twists, strict=True):
             if name in goals:
                 self.twists[self._index[name]] = twist

@@ -34,25 +34,17 @@ class Inbox:
         if not clock.is_news(("estimate", team), estimate.stamp, self._timeouts.team):
             return False
 
-        history = self._histories.get(team)
-        if history is None or _extent(history.latest) != _extent(estimate):
-            clock.mark(("curve grew", team))
-        if history is None:
-            self._histories[team] = EstimateHistory(estimate)
+        if team in self._histories:
+            self._histories[team].add(estimate)
         else:
-            history.add(estimate)
+            self._histories[team] = EstimateHistory(estimate)
         return True
 
     def current(self, team: str) -> EstimateHistory | None:
-        """Return the team's estimates, if they answer the present roster and can be used."""
+        """Return the team's estimates, if they answer the present roster and hold values."""
         history = self._histories.get(team)
-        is_usable = history and self._answers_roster(history.latest) and history.is_ready
+        is_usable = history and self._answers_roster(history.latest) and len(history.latest.values) > 0
         return history if is_usable else None
-
-    def is_overdue(self, team: str) -> bool:
-        """Whether the team has kept the others waiting for too long."""
-        waited = min(self._clock.since(("curve grew", team)), self._clock.since("last round"))
-        return min(waited, self._clock.elapsed) > self._timeouts.quote
 
     def health(self) -> list[Finding]:
         return [
@@ -68,7 +60,3 @@ class Inbox:
             and changed_in <= estimate.roster_epoch <= self._ledger.epoch
             and estimate.robots == len(self._ledger.entries[estimate.team].robots)
         )
-
-
-def _extent(estimate: Estimate) -> tuple[int, ...]:
-    return estimate.revision, estimate.robots, estimate.first_size, len(estimate.values)

@@ -6,6 +6,7 @@ from .messages import Roster, RosterBackup
 
 # A new allocator listens this long for a roster to carry on from, or for a rival.
 _LISTEN = 3 * HEARTBEAT
+_ABSURD_EPOCH = 2**62
 
 
 class Leadership:
@@ -16,7 +17,8 @@ class Leadership:
         self._ledger, self._clock, self._timeouts = ledger, clock, timeouts
 
     def hear_epoch(self, epoch: int) -> None:
-        self._highest_epoch_heard = max(epoch, self._highest_epoch_heard or 0)
+        if epoch < _ABSURD_EPOCH:
+            self._highest_epoch_heard = max(epoch, self._highest_epoch_heard or 0)
 
     def hear_roster(self, roster: Roster) -> None:
         ledger = self._ledger
@@ -33,10 +35,15 @@ class Leadership:
 
     def leads(self) -> bool:
         """Return whether this allocator is in charge, taking charge if nobody else is."""
-        if not self._leads and self._clock.elapsed >= _LISTEN and not self._has_rival:
-            heard = self._highest_epoch_heard
+        heard, clock = self._highest_epoch_heard, self._clock
+        if heard is None or heard <= self._ledger.epoch:
+            clock.mark("up to date")
+        elif min(clock.since("up to date"), clock.elapsed) > self._timeouts.allocator:
+            # Someone follows a later roster but does not pass it on, so overtake it.
+            self._ledger.skip_to(heard)
+        if not self._leads and clock.elapsed >= _LISTEN and not self._has_rival:
             is_up_to_date = heard is not None and heard <= self._ledger.epoch
-            self._leads = is_up_to_date or self._clock.elapsed > self._timeouts.startup
+            self._leads = is_up_to_date or clock.elapsed > self._timeouts.startup
         return self._leads
 
     def health(self) -> list[Finding]:

@@ -21,8 +21,12 @@ class Ledger:
         """Carry on from another allocator's roster."""
         self.owners |= roster.owners
         self.entries = dict(roster.by_team)
-        self.epoch, self.rounds, self.started = roster.epoch, roster.rounds, roster.started
-        self.changed_in = {}
+        self.rounds, self.started = roster.rounds, roster.started
+        self.skip_to(roster.epoch)
+
+    def skip_to(self, epoch: int) -> None:
+        """Make the next update begin the epoch after this one, with every estimate stale."""
+        self.epoch, self.changed_in = epoch, {}
 
     def update(
         self, weights: Mapping[str, float], states: Mapping[str, TeamState], absent: Collection[str]

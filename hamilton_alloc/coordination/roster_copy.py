@@ -1,6 +1,6 @@
 """A team's or an adapter's copy of the roster."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
 from .messages import FleetState, Message, Roster, RosterBackup
@@ -40,7 +40,7 @@ class RosterCopy:
             return []
         self._passed_on = state
         content = {field.name: getattr(self.roster, field.name) for field in fields(Roster)}
-        return [RosterBackup(**content | {"stop_count": self.stop_count})]
+        return [replace(RosterBackup(**content), stop_count=self.stop_count)]
 
     def health(self) -> list[Finding]:
         if self.roster is None and self._clock.elapsed > self._timeouts.startup:

@@ -36,7 +36,9 @@ class Settings:
     def __post_init__(self) -> None:
         for team, weight in self.weights.items():
             if not 0 < weight < math.inf:
-                raise InputError(f"the weight of {team!r} must be positive and finite, not {weight}")
+                raise InputError(
+                    f"the weight of {team!r} must be positive and finite, not {weight}"
+                )
         for a, b in self.edges or ():
             if a == b:
                 raise InputError(f"an edge joins {a!r} to itself")
@@ -92,9 +94,13 @@ class Geography:
             edges = list(combinations(teams, 2))
         if edges is not None:
             edges = [
-                (a, b) for a, b in edges if a in teams and b in teams and self.distance(a, b) < math.inf
+                (a, b)
+                for a, b in edges
+                if a in teams and b in teams and self.distance(a, b) < math.inf
             ]
-        return Graph(edges, self.cost if self.fixed_cost or self.cost_per_metre else None, self.distance)
+        return Graph(
+            edges, self.cost if self.fixed_cost or self.cost_per_metre else None, self.distance
+        )
 
     @cached_property
     def _distances(self) -> tuple[dict[str, int], Floats]:

@@ -4,7 +4,10 @@ from .messages import AllocatorStatus, Message, Roster, TeamCommand, TeamState
 
 
 class SettleWatch:
-    """Waits for the allocator, and for every team that is present and commands its robots."""
+    """Waits for the allocator, and for every team that is present and commands its robots.
+
+    A run with robots stranded in a silent team has not settled.
+    """
 
     def __init__(self) -> None:
         self._status: AllocatorStatus | None = None
@@ -28,6 +31,7 @@ class SettleWatch:
         commands = [self._commands[team] for team in present if team in self._commands]
         return (
             bool(present)
+            and not any(e.robots for e in roster.teams if e.state == TeamState.SILENT)
             and not status.pending_events
             and all(each.settled and each.roster_epoch == roster.epoch for each in commands)
         )

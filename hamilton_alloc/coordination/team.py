@@ -56,7 +56,7 @@ class TeamMachine:
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
         self._announced: object = None
-        self._deployment: object = None
+        self._deployment: tuple[int, list[str], int] | None = None
         self._stations: Floats = np.zeros((0, 2))
         self._follows_lloyd = False
         self._measured: tuple[bytes, Cells] | None = None
@@ -80,7 +80,9 @@ class TeamMachine:
         if isinstance(message, FleetState):
             if self._clock.is_news(message.adapter, message.stamp, timeout):
                 seen = message.sightings
-                self._sightings |= {name: seen[name] for name in self._robots() or () if name in seen}
+                self._sightings |= {
+                    name: seen[name] for name in self._robots() or () if name in seen
+                }
                 self._clock.mark("poses")
         elif isinstance(message, CurveRequest) and message.team == self._config.name:
             robots = len(self._copy.roster.owners) if self._copy.roster else 0
@@ -93,7 +95,9 @@ class TeamMachine:
             return self._copy.backups()
         while self._changes and now - roster.started >= self._changes[0][0]:
             self.replace_mission(self._changes.pop(0)[1])
-        self._sightings = {name: self._sightings[name] for name in robots if name in self._sightings}
+        self._sightings = {
+            name: self._sightings[name] for name in robots if name in self._sightings
+        }
         has_left = roster.by_team[self._config.name].state == TeamState.LEFT
         command = [] if has_left else [self._command(now, robots)]
         return [*self._estimates(now, len(robots)), *command, *self._copy.backups()]
@@ -123,12 +127,15 @@ class TeamMachine:
         return [estimate]
 
     def _command(self, now: float, robots: Sequence[str]) -> TeamCommand:
-        names, goals, value = list(self._sightings), np.zeros((0, 2)), math.nan
+        names, value = list(self._sightings), math.nan
+        goals: Floats = np.zeros((0, 2))
         worked = self._quoting.known.get(len(robots))
         if worked is not None and names:
             goals, value = self._goals(names, worked)
         elif worked is not None and not robots:
             value = worked.value
+        elif self._deployment and self._deployment[1] == names:
+            goals = self._stations  # A new mission is being worked out. Carry on meanwhile.
         # An ARRIVED that is older than one command timeout may refer to earlier goals.
         settled = (
             worked is not None

@@ -56,7 +56,8 @@ class CellMoments:
         )
         cells = np.concatenate([diagram.left[parent], diagram.right[parent], owner])
         slots, terms = 4 * cells[:, None] + np.arange(4), np.concatenate([inner, -inner, outer])
-        return np.bincount(slots.ravel(), terms.ravel(), sets * n * 4).reshape(sets, n, 4)
+        sums = np.bincount(slots.ravel(), terms.ravel(), sets * n * 4)
+        return np.asarray(sums, float).reshape(sets, n, 4)
 
     def _crossings(self, diagram: Diagram) -> tuple[Ints, Floats, Ints, Floats]:
         """Find where Voronoi edges cross the outline, as an index and a fraction on each."""

@@ -37,7 +37,7 @@ def pixel_integrals(values: Floats, corner: Floats, pixel: Floats, angle: float)
 
     def integrals(a: Floats, b: Floats) -> Floats:
         if COMPILED:
-            sums = np.empty((len(a), 4))
+            sums: Floats = np.empty((len(a), 4))
             walk(table, *grid, np.concatenate([a @ axes, b @ axes], axis=1), sums)
         else:
             sums = _walk_with_numpy(table, x_lines, y_lines, a @ axes, b @ axes)
@@ -53,14 +53,18 @@ def _within_reach(count: int, start: float, size: float) -> slice:
     return slice(low, high)
 
 
-def _walk_with_numpy(table: Floats, x_lines: Floats, y_lines: Floats, a: Floats, b: Floats) -> Floats:
+def _walk_with_numpy(
+    table: Floats, x_lines: Floats, y_lines: Floats, a: Floats, b: Floats
+) -> Floats:
     def strip(coordinates: Floats, lines: Floats) -> Ints:
         size = (lines[-1] - lines[0]) / (len(lines) - 1) if len(lines) > 1 else 1.0
         return np.clip((coordinates - lines[0]) / size + 1, 0, len(lines)).astype(np.intp)
 
     x, y, dx, dy, first = cut_at_grid(a, b, x_lines, y_lines)
     cell = strip(y, y_lines) * table.shape[1] + strip(x, x_lines)
-    phi, offset0, offset1, offset2 = np.multiply(table.reshape(-1, 4).take(cell, 0).T, dy, order="C")
+    phi, offset0, offset1, offset2 = np.multiply(
+        table.reshape(-1, 4).take(cell, 0).T, dy, order="C"
+    )
     shear = phi * dx * dy / 12
     mass = offset0 + phi * x
     moment_x = offset1 + phi * (x * x + dx * dx / 12) / 2

@@ -1,5 +1,6 @@
 """The search for the best centroidal Voronoi tessellation (CVT) of n robots."""
 
+from itertools import pairwise
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -86,7 +87,7 @@ class CostCurve:
     def _keep_falling(self, n: int) -> None:
         random = np.random.default_rng([self._seed, n, 2])
         sizes = sorted(self._best)
-        for smaller, size in zip(sizes, sizes[1:], strict=False):
+        for smaller, size in pairwise(sizes):
             if size >= n and self._best[size].cost >= self._best[smaller].cost:
                 grown = self._best[smaller].positions[None]
                 for _ in range(size - smaller):

@@ -44,7 +44,7 @@ def tile_integrals(sample: Sampler, half_size: Floats) -> EdgeIntegrals:
         row, y_powers = locate(y, y_lines, 4)
         in_y = (x_powers @ table[row, column]).reshape(*x.shape, 3, 4)
         p0, p1, p2 = np.einsum("pnkj,pnj->kpn", in_y, y_powers)
-        terms = np.stack([p0, p1, y * p0, p2 + y * y * p0]) @ _LINE_WEIGHTS 
+        terms = np.stack([p0, p1, y * p0, p2 + y * y * p0]) @ _LINE_WEIGHTS
         return np.add.reduceat((terms * pieces.dy / 2).T, pieces.first)
 
     return integrals

@@ -51,7 +51,7 @@ class Navigator:
         goals = self._space_out(np.where(driven[:, None], goals, positions), driven, slack)
         self._routes = {
             names[i]: self._follow(names[i], positions[i], goals[i], now)
-            for i in np.flatnonzero(driven)
+            for i in np.flatnonzero(driven).tolist()
         }
         self._arrived &= self._routes.keys()
         under_way = {n for n, route in self._routes.items() if route.is_possible} - self._arrived
@@ -60,14 +60,15 @@ class Navigator:
         aside = self._right_of_way.step(now, self._routes, under_way)
 
         wanted, states = np.zeros_like(positions), [RobotState.IDLE] * len(names)
-        for i in np.flatnonzero(driven):
+        for i in np.flatnonzero(driven).tolist():
             name = names[i]
             route = aside.get(name, self._routes[name])
             states[i] = self._state(name, now, is_aside=name in aside)
             distance = math.dist(route.aim, route.position)
             if (name in under_way or name in aside) and distance > 0:
                 remaining = route.remaining
-                speed = min(robot.max_speed, remaining / robot.reaction_time)
+                reach = min(remaining, distance + 2 * robot.radius)  # Slow down for corners.
+                speed = min(robot.max_speed, reach / robot.reaction_time)
                 speed *= remaining > robot.goal_tolerance / 2
                 wanted[i] = (route.aim - route.position) * (speed / distance)
         if not wanted.any():
@@ -112,11 +113,13 @@ class Navigator:
             ):
                 continue
             self._detoured_at[name] = now + 2 * patience
-            discs = shapely.buffer(shapely.points(fixed), 1.9 * robot.clearance + slack, quad_segs=3)
+            discs = shapely.buffer(
+                shapely.points(fixed), 1.9 * robot.clearance + slack, quad_segs=3
+            )
             ends = np.array([route.position, route.goal])
             for area in self._world.surroundings(ends, shapely.union_all(discs)):
                 if area.geometry.distance(shapely.Point(route.goal)) < robot.radius / 2:
-                    self._routes[name] = Route(self._world.roadmap_of(area), *ends, now)
+                    self._routes[name] = Route(self._world.roadmap_of(area), ends[0], ends[1], now)
                     break
             return
 

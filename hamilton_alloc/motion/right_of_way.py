@@ -8,7 +8,6 @@ A claim that gets nowhere lapses, so that another robot has its turn.
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
 import shapely
 
 from .._arrays import Floats
@@ -46,7 +45,9 @@ class RightOfWay:
 
     def step(self, now: float, routes: dict[str, Route], under_way: set[str]) -> dict[str, Route]:
         """Return the routes that robots must follow in place of their own."""
-        self._claims = [claim for claim in self._claims if self._goes_on(claim, now, routes, under_way)]
+        self._claims = [
+            claim for claim in self._claims if self._goes_on(claim, now, routes, under_way)
+        ]
         self._grant_claims(now, routes, under_way)
         for claim in list(self._claims):
             if claim in self._claims:
@@ -117,7 +118,9 @@ class RightOfWay:
         robot, position = self._world.robot, routes[name].position
         path = claim.route.line()
         spots = [aside.route.goal for aside in claim.aside.values()]
-        spots += [route.position for n, route in routes.items() if n != name and n not in claim.aside]
+        spots += [
+            route.position for n, route in routes.items() if n != name and n not in claim.aside
+        ]
         taken = shapely.union_all([path, mover.line(), shapely.multipoints(spots)])
         taken = taken.buffer(2.2 * robot.clearance, quad_segs=3)
         behind = shapely.multipoints([mover.position, claim.route.position])

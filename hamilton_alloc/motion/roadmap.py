@@ -1,5 +1,6 @@
 """Shortest paths within an area where a robot's centre may be."""
 
+from itertools import pairwise
 from functools import cached_property
 
 import numpy as np
@@ -84,7 +85,9 @@ class Roadmap:
         spacing = max(50 * self._detail, np.sqrt((high - low).prod() / _MOST_INNER_NODES))
         outline = self.area.geometry.simplify(self._detail).segmentize(spacing)
         rings = [ring[:-1] for ring in Region(outline).rings()]
-        columns, rows = (np.arange(a + spacing / 2, b, spacing) for a, b in zip(low, high, strict=True))
+        columns, rows = (
+            np.arange(a + spacing / 2, b, spacing) for a, b in zip(low, high, strict=True)
+        )
         lattice = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
         nodes = np.vstack([*rings, lattice[self.area.contains(lattice)]])
 
@@ -94,9 +97,11 @@ class Roadmap:
         triangle, corner = np.nonzero(mesh.neighbors >= 0)
         beyond = mesh.neighbors[triangle, corner]
         opposite = (mesh.neighbors[beyond] == triangle[:, None]).argmax(axis=1)
-        across = np.column_stack([mesh.simplices[triangle, corner], mesh.simplices[beyond, opposite]])
+        across = np.column_stack(
+            [mesh.simplices[triangle, corner], mesh.simplices[beyond, opposite]]
+        )
         starts = np.cumsum([0] + [len(ring) for ring in rings])
-        loops = [np.arange(a, b) for a, b in zip(starts, starts[1:], strict=False)]
+        loops = [np.arange(a, b) for a, b in pairwise(starts)]
         along = [np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]
         edges = np.unique(np.sort(np.vstack([sides, across, *along]), axis=1), axis=0)
         edges = edges[self.sees(nodes[edges[:, 0]], nodes[edges[:, 1]])]

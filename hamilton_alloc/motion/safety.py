@@ -47,7 +47,12 @@ class SpeedLimits:
 
 
 def safe_commands(
-    world: World, poses: Floats, wanted: Floats, slack: Floats, last_rates: Floats, keep_right: Bools
+    world: World,
+    poses: Floats,
+    wanted: Floats,
+    slack: Floats,
+    last_rates: Floats,
+    keep_right: Bools,
 ) -> Floats:
     """Return body-frame (vx, vy, turn rate) rows that come near the wanted world velocities."""
     robot, yaw = world.robot, poses[:, 2]

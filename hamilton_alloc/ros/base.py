@@ -83,7 +83,9 @@ class MachineNode(BaseNode):
         findings = self.health()
         self._seconds_without_clock += not self.now()
         if not self.now() and self._seconds_without_clock > 15:
-            findings.append(Finding(Level.WARN, "clock", "use_sim_time is set, but no /clock comes"))
+            findings.append(
+                Finding(Level.WARN, "clock", "use_sim_time is set, but no /clock comes")
+            )
         for finding in findings:
             if finding.level and finding not in self._logged:
                 self.get_logger().warning(f"{finding.subject}: {finding.message}")

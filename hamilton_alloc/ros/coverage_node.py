@@ -15,6 +15,10 @@ from .base import MachineNode
 from .transport import subscribe_to_density
 from .worker import Worker
 
+# Control steps for which a finished quote stands before the next density is taken. Otherwise a
+# stream of densities would never leave the allocator a curve to trade on.
+_QUOTE_STANDS = 20
+
 
 class CoverageNode(MachineNode):
     def __init__(
@@ -24,11 +28,14 @@ class CoverageNode(MachineNode):
         scenario = self.scenario_parameter(source)
         team = self.fixed_parameter("team", team, "The scenario's team that this node runs.")
         if team not in scenario.teams:
-            raise InputError(f"parameter team: unknown team {team!r}{suggestion(team, scenario.teams)}")
+            raise InputError(
+                f"parameter team: unknown team {team!r}{suggestion(team, scenario.teams)}"
+            )
         self._name = team
         self._team = TeamMachine(scenario.team_config(team, mission))
         self._worker = Worker()
         self._grid: Any = None
+        self._idle_steps = 0
         self._density_fault: list[Finding] = []
         if isinstance(self._team.mission, CoverageMission):
             subscribe_to_density(self, team, self._take_grid)
@@ -46,18 +53,23 @@ class CoverageNode(MachineNode):
         self._grid = grid
 
     def _start_work(self) -> None:
-        mission, grid, self._grid = self._team.mission, self._grid, None
-        if grid is not None and isinstance(mission, CoverageMission):
-            self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
-        elif job := self._team.job():
+        mission, grid = self._team.mission, self._grid
+        self._idle_steps += 1
+        if job := self._team.job():
+            self._idle_steps = 0
             self._worker.start(job.run, lambda done: job.finish(done.result()))
+        elif grid and self._idle_steps > _QUOTE_STANDS and isinstance(mission, CoverageMission):
+            self._grid = None
+            self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
 
     def _change_mission(self, done: Future[CoverageMission]) -> None:
         try:
             self._team.replace_mission(done.result())
             self._density_fault = []
         except InputError as error:
-            message = f"team {self._name!r} keeps its old density, as the new one is unusable: {error}"
+            message = (
+                f"team {self._name!r} keeps its old density, as the new one is unusable: {error}"
+            )
             self._density_fault = [Finding(Level.WARN, "density", message)]
 
 

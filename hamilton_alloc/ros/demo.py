@@ -116,5 +116,7 @@ def run_demo(
                 if run.time > progress[0]:
                     progress = run.time, now
                 elif now - progress[1] > _SILENCE:
-                    raise RunError("nothing is heard from the nodes: is DDS blocked on this machine?")
+                    raise RunError(
+                        "nothing is heard from the nodes: is DDS blocked on this machine?"
+                    )
     return run.finish(setup.scenario, setup.options.rule)

@@ -30,7 +30,9 @@ class FleetAdapter(MachineNode):
     def __init__(self) -> None:
         super().__init__("fleet_adapter")
         scenario = self.scenario_parameter()
-        chosen = self.fixed_parameter("robots", "", "The robots to drive, with commas. Empty for all.")
+        chosen = self.fixed_parameter(
+            "robots", "", "The robots to drive, with commas. Empty for all."
+        )
         interface = self.fixed_parameter(
             "interface",
             "scenario",

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import yaml
 from ament_index_python import PackageNotFoundError, get_package_share_directory
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     IncludeLaunchDescription,
@@ -25,6 +24,8 @@ from launch.actions import (
 from launch.event_handlers import OnShutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
+
+from launch import LaunchDescription
 
 from .._package import data_folder
 from ..analysis import read_bag
@@ -47,7 +48,11 @@ _ARGUMENTS: dict[str, tuple[str | None, str, list[str] | None]] = {
     "speed": ("1.0", "Simulated or recorded seconds per second.", None),
     "headless": ("false", "Run Gazebo without its window.", _FLAG),
     "use_sim_time": ("false", "Follow /clock.", _FLAG),
-    "only": ("", "Start just these, with commas: allocator, adapter, teams, team_NAME, nothing.", None),
+    "only": (
+        "",
+        "Start just these, with commas: allocator, adapter, teams, team_NAME, nothing.",
+        None,
+    ),
     "robots": ("", "The robots that this host's adapter drives, with commas. Empty for all.", None),
     "bag": (None, "The rosbag to show.", None),
     "bag_namespace": ("", "The run to show, if the bag holds several.", None),
@@ -81,7 +86,9 @@ def _describe(
         return [*(SetEnvironmentVariable(*setting) for setting in settings), *actions]
 
     declarations = [
-        DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text, choices=choices)
+        DeclareLaunchArgument(
+            name, default_value=defaults.get(name, default), description=text, choices=choices
+        )
         for name in names
         for default, text, choices in [_ARGUMENTS[name]]
     ]
@@ -111,7 +118,12 @@ def _run_actions(backend: Backend, values: Values) -> list[Any]:
         _require("turtlesim")
         holonomic = {"holonomic": setup.scenario.world.robot.model == "holonomic"}
         actions.append(
-            Node(package="turtlesim", executable="turtlesim_node", namespace=setup.namespace, parameters=[holonomic])
+            Node(
+                package="turtlesim",
+                executable="turtlesim_node",
+                namespace=setup.namespace,
+                parameters=[holonomic],
+            )
         )
     if backend == "gazebo":
         actions += _gazebo(setup, is_headless=_is_set(values, "headless"))
@@ -174,7 +186,10 @@ def _rviz(scenario: Scenario, namespace: str) -> list[Any]:
     config["Visualization Manager"]["Views"]["Current"] |= camera
     folder, clean_up = _temporary_files({"view.rviz": yaml.safe_dump(config)})
     arguments = ["-d", str(folder / "view.rviz")]
-    return [clean_up, Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=arguments)]
+    return [
+        clean_up,
+        Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=arguments),
+    ]
 
 
 def _temporary_files(files: Values) -> tuple[Path, Any]:
@@ -190,7 +205,9 @@ def _require(package: str) -> Path:
         return Path(get_package_share_directory(package))
     except PackageNotFoundError:
         apt_name = f"ros-$ROS_DISTRO-{package.replace('_', '-')}"
-        raise RunError(f"this needs the ROS package {package}: sudo apt install {apt_name}") from None
+        raise RunError(
+            f"this needs the ROS package {package}: sudo apt install {apt_name}"
+        ) from None
 
 
 def _is_set(values: Values, name: str) -> bool:

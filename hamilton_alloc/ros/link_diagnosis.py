@@ -31,7 +31,8 @@ def why_unheard(node: Node, publisher: Any) -> str:
     topic = publisher.topic_name
     readers = node.get_subscriptions_info_by_topic(topic)
     if not readers:
-        return f"nobody listens to {topic}{_hint(node, topic, node.count_subscribers, 'command_topic')}"
+        hint = _hint(node, topic, node.count_subscribers, "command_topic")
+        return f"nobody listens to {topic}{hint}"
     if cause := _wrong_type(publisher, readers):
         return cause
     for reader in readers:

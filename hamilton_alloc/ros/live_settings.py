@@ -16,7 +16,7 @@ from ..scenario._yaml import suggestion
 
 _WEIGHT = "weights."
 _DESCRIPTIONS = {
-    "teams": "The teams that take part. Add a name to let a team join; remove one to make it leave.",
+    "teams": "The teams that take part. A name that is added joins, and one removed leaves.",
     "edges": "Who may trade: pairs of teams such as 'north south', or 'all'. Empty for nobody.",
     "withdrawn_robots": "Robots that are taken out of the run. They stand still and are avoided.",
 }
@@ -58,7 +58,10 @@ class LiveSettings:
         return SetParametersResult(successful=True)
 
     def _apply(self, parameters: Sequence[Any]) -> None:
-        if not self._is_refreshing and (new := self._changed_by(parameters)) != self._machine.settings:
+        if (
+            not self._is_refreshing
+            and (new := self._changed_by(parameters)) != self._machine.settings
+        ):
             self._machine.change(new)
 
     def _changed_by(self, parameters: Sequence[Any]) -> Settings:
@@ -75,7 +78,9 @@ class LiveSettings:
             elif name == "edges":
                 settings = _with_edges(settings, _words(name, value))
             elif name == "withdrawn_robots":
-                robots = (_look_up(word, self._machine.robots, "robot") for word in _words(name, value))
+                robots = (
+                    _look_up(word, self._machine.robots, "robot") for word in _words(name, value)
+                )
                 settings = replace(settings, absent_robots=frozenset(robots))
         return settings
 
@@ -92,7 +97,11 @@ def _as_parameters(settings: Settings) -> dict[str, Any]:
 
 
 def _words(name: str, value: Any) -> list[str]:
-    if not isinstance(value, Sequence) or isinstance(value, str) or not all(isinstance(v, str) for v in value):
+    if (
+        not isinstance(value, Sequence)
+        or isinstance(value, str)
+        or not all(isinstance(v, str) for v in value)
+    ):
         raise InputError(f"{name} must be a list of strings")
     return [word.strip() for word in value if word.strip()]
 
@@ -117,7 +126,9 @@ def _with_edges(settings: Settings, words: list[str]) -> Settings:
     edges = {}
     for word in words:
         if len(word.split()) != 2:
-            raise InputError(f"an edge is two teams and a space, such as 'north south', not {word!r}")
+            raise InputError(
+                f"an edge is two teams and a space, such as 'north south', not {word!r}"
+            )
         a, b = (_look_up(end, settings.weights, "team") for end in word.split())
         edges[frozenset((a, b))] = a, b
     return replace(settings, edges=list(edges.values()))

@@ -40,7 +40,9 @@ def world_markers(scenario: Scenario, densities: Mapping[str, Density | None]) -
             low, high = np.reshape(team.region.bounds, (2, 2))
             pixel, (rows, columns) = (high - low) / image.shape[::-1], np.nonzero(~np.isnan(image))
             marker = _marker("density", index, Marker.CUBE_LIST, colour, (*pixel, radius / 50))
-            marker.points = _points(low + pixel * (np.column_stack([columns, rows]) + 0.5), -radius / 5)
+            marker.points = _points(
+                low + pixel * (np.column_stack([columns, rows]) + 0.5), -radius / 5
+            )
             tints = 1 - 0.55 * np.outer(image[rows, columns], np.subtract(1, colour))
             marker.colors = [_colour(tint) for tint in tints]
             markers.append(marker)
@@ -59,7 +61,9 @@ def robot_markers(scenario: Scenario, snapshot: Snapshot) -> Any:
         colour, own = team_colour(index), positions[members(owners, states, index)]
         borders = cell_borders(team.coverage.region, own) if team.coverage else ()
         markers.append(_lines("cells", index, borders, colour, radius / 5))
-        journeys = [np.array([positions[r], team.location]) for r in transferring if owners[r] == index]
+        journeys = [
+            np.array([positions[r], team.location]) for r in transferring if owners[r] == index
+        ]
         markers.append(_lines("transfers", index, journeys, colour, radius / 2))
         label = _marker("labels", index, Marker.TEXT_VIEW_FACING, colour, (3 * radius,) * 3)
         top = team.region.bounds[3] if team.region else team.location[1]

@@ -77,4 +77,6 @@ class NodeProcesses:
         for name, process in self.running.items():
             if process.poll() is not None:
                 tail = "\n".join(self.log(name).splitlines()[-15:])
-                raise RunError(f"the node {name} ended with code {process.returncode}\n{tail}".strip())
+                raise RunError(
+                    f"the node {name} ended with code {process.returncode}\n{tail}".strip()
+                )

@@ -46,7 +46,10 @@ class RobotLink:
         self._stamp = -math.inf
         pose_type = {"odometry": Odometry, "pose_stamped": PoseStamped}.get(self._kind)
         self.poses = node.create_subscription(
-            pose_type or turtlesim_type("msg/Pose"), interface.pose_topic, self._receive, newest_only()
+            pose_type or turtlesim_type("msg/Pose"),
+            interface.pose_topic,
+            self._receive,
+            newest_only(),
         )
         self._is_stamped = interface.command_type == "twist_stamped"
         self._command = TwistStamped() if self._is_stamped else Twist()

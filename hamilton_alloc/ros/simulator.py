@@ -33,7 +33,9 @@ class Simulator(BaseNode):
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._odometry = []
         for row, name in enumerate(map(ros_name, scenario.robots)):
-            self.create_subscription(Twist, f"{name}/cmd_vel", partial(self._obey, row), newest_only())
+            self.create_subscription(
+                Twist, f"{name}/cmd_vel", partial(self._obey, row), newest_only()
+            )
             message = Odometry(child_frame_id=f"{name}/base_link")
             message.header.frame_id = "map"
             self._odometry.append((self.create_publisher(Odometry, f"{name}/odom", 1), message))
@@ -52,7 +54,9 @@ class Simulator(BaseNode):
         if self._ticks % _TICKS_PER_POSE == 0:
             return
         rows = np.hstack([self._bodies.poses, self._bodies.velocities]).tolist()
-        for (publisher, message), (x, y, yaw, vx, vy, rate) in zip(self._odometry, rows, strict=True):
+        for (publisher, message), (x, y, yaw, vx, vy, rate) in zip(
+            self._odometry, rows, strict=True
+        ):
             pose, twist = message.pose.pose, message.twist.twist
             message.header.stamp = stamp
             pose.position.x, pose.position.y = x, y

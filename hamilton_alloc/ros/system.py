@@ -16,7 +16,12 @@ from ..scenario._names import ros_name
 from ..scenario._yaml import suggestion
 
 Backend = Literal["simulator", "gazebo", "turtlesim", "robots"]
-_INTERFACES = {"simulator": "standard", "gazebo": "standard", "turtlesim": "turtlesim", "robots": "scenario"}
+_INTERFACES = {
+    "simulator": "standard",
+    "gazebo": "standard",
+    "turtlesim": "turtlesim",
+    "robots": "scenario",
+}
 
 
 @dataclass(frozen=True)
@@ -97,16 +102,25 @@ class Setup:
         remappings = {"/clock": f"{self.namespace}/clock"} if has_own_clock else {}
 
         def node(executable: str, name: str = "", **parameters: object) -> NodeSpec:
-            return NodeSpec(executable, name or executable, self.namespace, shared | parameters, remappings)
+            return NodeSpec(
+                executable, name or executable, self.namespace, shared | parameters, remappings
+            )
 
         robots = [ros_name(name) for name in pick(options.robots, scenario.robots, "robot")]
         adapter_name = "_".join(["fleet_adapter", *robots[:1]])
         parts = {
-            "adapter": node("fleet_adapter", adapter_name, interface=_INTERFACES[backend], robots=",".join(robots)),
+            "adapter": node(
+                "fleet_adapter",
+                adapter_name,
+                interface=_INTERFACES[backend],
+                robots=",".join(robots),
+            ),
             "allocator": node("allocator", rule=options.rule),
         }
         for name in (name for name, team in scenario.teams.items() if not team.is_external):
-            parts[f"team_{ros_name(name)}"] = node("coverage_node", f"team_{ros_name(name)}", team=name)
+            parts[f"team_{ros_name(name)}"] = node(
+                "coverage_node", f"team_{ros_name(name)}", team=name
+            )
         chosen = pick(options.only, [*parts, "teams", "nothing"], "part") or list(parts)
         nodes = [
             spec

@@ -36,7 +36,9 @@ def newest_only() -> QoSProfile:
     return QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def subscribe(node: Node, kind: type, callback: Callable[[Any], None], *, raw: bool = False) -> None:
+def subscribe(
+    node: Node, kind: type, callback: Callable[[Any], None], *, raw: bool = False
+) -> None:
     """Call back with each message of one kind, as a dataclass or as serialised bytes."""
     topic = TOPICS[kind]
     depth = max(topic.history, _SHARED_DEPTH)

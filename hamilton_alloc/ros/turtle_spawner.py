@@ -38,7 +38,9 @@ class TurtleSpawner(BaseNode):
         if index < len(self._scenario.robots):
             pose, name = self._scenario.starting_poses[index], list(self._scenario.robots)[index]
             x, y = Window(self._scenario).to_window(pose[:2]).tolist()
-            request = self._spawn.srv_type.Request(x=x, y=y, theta=float(pose[2]), name=ros_name(name))
+            request = self._spawn.srv_type.Request(
+                x=x, y=y, theta=float(pose[2]), name=ros_name(name)
+            )
             self._spawn.call_async(request).add_done_callback(partial(self._spawn_next, index + 1))
 
     def _set_pens(self, roster: Roster) -> None:

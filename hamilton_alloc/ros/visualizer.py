@@ -30,8 +30,12 @@ View = tuple[Mapping[str, Density | None], Snapshot]
 class Visualizer(BaseNode):
     def __init__(self) -> None:
         super().__init__("visualizer")
-        bag = self.fixed_parameter("bag", "", "Play this recording, in a loop, instead of a live run.")
-        run = self.fixed_parameter("bag_namespace", "", "The run to play, if the bag holds several.")
+        bag = self.fixed_parameter(
+            "bag", "", "Play this recording, in a loop, instead of a live run."
+        )
+        run = self.fixed_parameter(
+            "bag_namespace", "", "The run to play, if the bag holds several."
+        )
         speed = self.fixed_parameter("speed", 1.0, "Recorded seconds per second.")
         self._source = _Playback(read_bag(bag, run or None), speed) if bag else _Live(self)
         self._densities: Mapping[str, Density | None] | None = None
@@ -66,11 +70,16 @@ class _Live:
         for name, team in self.scenario.teams.items():
             if team.coverage is not None:
                 history = [(at, each.density) for at, each in team.changes if at <= self._run_time]
-                history = sorted([(-1.0, team.coverage.density), *history, *self._grids[name]], key=lambda e: e[0])
+                history = sorted(
+                    [(-1.0, team.coverage.density), *history, *self._grids[name]],
+                    key=lambda e: e[0],
+                )
                 densities[name] = history[-1][1]
         table = np.array(list(self._robots.values())).reshape(-1, 4)
         transferring = [row for row, name in enumerate(self._robots) if name in self._sent_at]
-        return densities, Snapshot(table[:, :2], table[:, 2].astype(int), table[:, 3].astype(int), transferring)
+        return densities, Snapshot(
+            table[:, :2], table[:, 2].astype(int), table[:, 3].astype(int), transferring
+        )
 
     def _see_fleet(self, state: FleetState) -> None:
         for (name, seen), team in zip(state.sightings.items(), state.teams, strict=False):
@@ -100,12 +109,18 @@ class _Playback:
         frame = max(int(np.searchsorted(recording.times, now, "right")) - 1, 0)
         transferring = []
         for sent_at, held in zip(recording.round_times, recording.rounds, strict=True):
-            since = recording.states[np.searchsorted(recording.times, sent_at + _SETTING_OFF) : frame + 1]
+            since = recording.states[
+                np.searchsorted(recording.times, sent_at + _SETTING_OFF) : frame + 1
+            ]
             columns = (recording.robots.index(move.robot) for move in held.reassignments)
-            transferring += [c for c in columns if sent_at <= now and RobotState.ARRIVED not in since[:, c]]
+            transferring += [
+                c for c in columns if sent_at <= now and RobotState.ARRIVED not in since[:, c]
+            ]
         densities = {team: recording.density(team, now) for team in self.scenario.teams}
         positions = recording.poses[frame, :, :2]
-        return densities, Snapshot(positions, recording.owners[frame], recording.states[frame], transferring)
+        return densities, Snapshot(
+            positions, recording.owners[frame], recording.states[frame], transferring
+        )
 
 
 create = Visualizer

@@ -50,10 +50,15 @@ def check_poses(scenario: Scenario, places: Mapping[str, Node]) -> None:
         place = places[robot.name]
         if distances[index, 1] < 2 * radius * (1 - 1e-9):
             other = posed[next(i for i in neighbours[index] if i != index)][0]
-            place.fail(f"robots {robot.name!r} and {other.name!r} overlap: the radius is {radius:g} m")
+            place.fail(
+                f"robots {robot.name!r} and {other.name!r} overlap: the radius is {radius:g} m"
+            )
         if world.free is None:
             continue
-        if not world.free.contains(points[index]) or shapely.distance(walls, shapely.Point(point)) < radius:
+        if (
+            not world.free.contains(points[index])
+            or shapely.distance(walls, shapely.Point(point)) < radius
+        ):
             place.fail(f"robot {robot.name!r} starts in or against an obstacle")
         if len(set(world.part_of(np.array([point, scenario.teams[robot.team].location])))) > 1:
             place.fail(f"robot {robot.name!r} cannot reach team {robot.team!r}: walls part them")

@@ -50,7 +50,9 @@ def _read_event(node: Node, teams: Names, robots: Names) -> ReadEvent:
         return ReadEvent(Event(at, sets_edges=True, edges=read_edges(keys["edges"], teams)), {})
 
     def presence(name: str) -> dict[str, bool]:
-        return {name: keys["action"].choice(["join", "leave"]) == "join"} if "action" in keys else {}
+        return (
+            {name: keys["action"].choice(["join", "leave"]) == "join"} if "action" in keys else {}
+        )
 
     if "robot" in keys:
         node.mapping(("at", "robot", "action"), ["action"])

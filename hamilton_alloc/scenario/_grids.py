@@ -5,7 +5,7 @@ import io
 import warnings
 
 import numpy as np
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from .._arrays import Bools, Floats
 from ..errors import InputError
@@ -28,7 +28,7 @@ def read_image(data: bytes, name: str) -> tuple[Floats, Bools]:
         raise
     except Image.DecompressionBombError:
         raise InputError(_too_large(name)) from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise InputError(f"{name}: not a PNG, PGM, BMP, JPEG or TIFF image") from None
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(f"{name}: the image is truncated or damaged ({error})") from None
@@ -74,7 +74,9 @@ def read_table(data: bytes, name: str) -> Floats:
         except (ValueError, csv.Error) as error:
             raise InputError(f"{name}:{number}: every cell must be a number ({error})") from None
         if len(cells) != len(rows[0]):
-            raise InputError(f"{name}:{number}: this row has {len(cells)} cells, not {len(rows[0])}")
+            raise InputError(
+                f"{name}:{number}: this row has {len(cells)} cells, not {len(rows[0])}"
+            )
     if not rows:
         raise InputError(f"{name}: the table is empty")
     return np.array(rows[::-1])

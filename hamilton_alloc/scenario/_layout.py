@@ -42,7 +42,7 @@ def _spots_around(world: World, centre: Point, count: int) -> Iterator[Floats]:
 def spare_locations(world: World, taken: Sequence[Region], count: int, robots: int) -> list[Point]:
     """Return places for `count` teams with neither region nor location, each of `robots` or so."""
     if world.roadmap is None:
-        bounds = np.array([region.bounds for region in taken] or [[0, 0, 0, 0]])
+        bounds = np.array([region.bounds for region in taken] or [(0, 0, 0, 0)])
         pitch = (2 * math.isqrt(robots) + 3) * _PARKING_SPACING * world.robot.radius
         rows, columns = np.divmod(np.arange(count), math.isqrt(count) + 1)
         x, y = bounds[:, 0].min() + columns * pitch, bounds[:, 1].min() - (rows + 1) * pitch
@@ -75,7 +75,9 @@ class StartingGrid:
         options = chain(scattered, _spots_around(self._world, centre, 4 * count))
         placed = list(islice(filter(self._claim, ((x, y) for x, y in options)), count))
         if len(placed) < count:
-            raise InputError(f"team {team!r}: there is room for {len(placed)} of its {count} robots")
+            raise InputError(
+                f"team {team!r}: there is room for {len(placed)} of its {count} robots"
+            )
         return placed
 
     def _cell(self, point: Point) -> tuple[int, int]:

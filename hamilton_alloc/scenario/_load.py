@@ -28,7 +28,17 @@ from ._yaml import Node, parse, suggestion
 
 FORMAT_VERSION = 1
 LARGEST_SEED = 2**53
-_KEYS = ("version", "seed", "robot", "world", "teams", "edges", "transfer_cost", "events", "timeouts")
+_KEYS = (
+    "version",
+    "seed",
+    "robot",
+    "world",
+    "teams",
+    "edges",
+    "transfer_cost",
+    "events",
+    "timeouts",
+)
 
 
 def bundled_scenarios() -> list[str]:
@@ -41,7 +51,9 @@ def find_scenario(source: str | os.PathLike[str]) -> Path:
     if str(source) in bundled and not path.is_file():
         return data_folder("config") / f"{source}.yaml"
     if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an over-long name.
-        raise InputError(f"{source}: no such file or bundled scenario{suggestion(path.stem, bundled)}")
+        raise InputError(
+            f"{source}: no such file or bundled scenario{suggestion(path.stem, bundled)}"
+        )
     return path
 
 
@@ -68,9 +80,13 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
 
     points = [read_point(entry["location"]) for entry in entries.values() if "location" in entry]
     points += [robot.pose[:2] for robot, _ in robots if robot.pose]
-    contents = [region.geometry for region in outlines.values()] + [shapely.Point(p) for p in points]
+    contents = [region.geometry for region in outlines.values()] + [
+        shapely.Point(p) for p in points
+    ]
     world = read_world(keys.get("world"), model, contents, files)
-    homeless = [name for name, entry in entries.items() if not entry.keys() & {"region", "location"}]
+    homeless = [
+        name for name, entry in entries.items() if not entry.keys() & {"region", "location"}
+    ]
     spares = {}
     if homeless:
         taken = [Region(shape.buffer(model.radius)) for shape in contents]
@@ -140,15 +156,21 @@ def _with_change(
     context = f"team {team.name!r}: "
     if team.coverage is None or outline is None:
         density.fail(f"{context}'density' applies only to a team that covers its region")
-    changed = read_coverage(density, outline, team.coverage.region, team.coverage.room, files, context)
+    changed = read_coverage(
+        density, outline, team.coverage.region, team.coverage.room, files, context
+    )
     return replace(team, changes=(*team.changes, (at, changed)))
 
 
 def _read_transfer_cost(node: Node | None, homeless: list[str]) -> tuple[float, float]:
     keys = node.mapping(("fixed", "per_metre")) if node else {}
-    fixed, per_metre = (keys[k].not_negative() if k in keys else 0.0 for k in ("fixed", "per_metre"))
+    fixed, per_metre = (
+        keys[k].not_negative() if k in keys else 0.0 for k in ("fixed", "per_metre")
+    )
     if per_metre and homeless:
-        keys["per_metre"].fail(f"'per_metre' needs team {homeless[0]!r} to have a region or location")
+        keys["per_metre"].fail(
+            f"'per_metre' needs team {homeless[0]!r} to have a region or location"
+        )
     return fixed, per_metre
 
 

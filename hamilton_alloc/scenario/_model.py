@@ -78,7 +78,9 @@ class Scenario:
                 teams.append(Team(name, robots, [0.0], spec.weight, 0, 0))
             else:
                 mission = (missions or {}).get(name) or self.mission(name)
-                teams.append(Team(name, robots, mission, spec.weight, spec.min_robots, spec.max_robots))
+                teams.append(
+                    Team(name, robots, mission, spec.weight, spec.min_robots, spec.max_robots)
+                )
         return plan(teams, self.starting_graph, rule)
 
     @cached_property
@@ -119,7 +121,9 @@ class Scenario:
 
     def allocator_config(self, rule: Rule) -> AllocatorConfig:
         owners = {robot.name: robot.team for robot in self.robots.values()}
-        return AllocatorConfig(owners, self.settings, self.geography, self.timeouts, self.events, rule)
+        return AllocatorConfig(
+            owners, self.settings, self.geography, self.timeouts, self.events, rule
+        )
 
     def team_config(self, team: str, mission: Mission | None = None) -> TeamConfig:
         spec = self.teams[team]
@@ -131,5 +135,12 @@ class Scenario:
         if not isinstance(mission, PlacedMission):
             mission = Parked(mission, partial(parking_spots, self.world.twin(), spec.location))
         return TeamConfig(
-            team, mission, spec.min_robots, self.world, self.timeouts, changes, spec.noise, self.seed
+            team,
+            mission,
+            spec.min_robots,
+            self.world,
+            self.timeouts,
+            changes,
+            spec.noise,
+            self.seed,
         )

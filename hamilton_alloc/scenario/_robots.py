@@ -91,7 +91,9 @@ def _read_robot(node: Node, team: str, shared: Interface, names: Names) -> Robot
 
 
 def _read_interface(keys: dict[str, Node], inherited: Interface) -> Interface:
-    values: dict[str, Any] = {key: keys[key].choice(_CHOICES[key]) for key in _CHOICES if key in keys}
+    values: dict[str, Any] = {
+        key: keys[key].choice(_CHOICES[key]) for key in _CHOICES if key in keys
+    }
     for key in (key for key in _TOPICS if key in keys):
         values[key] = keys[key].text()
         example = values[key].replace("{robot}", "robot")

@@ -84,6 +84,8 @@ def _read_raster(node: Node, keys: dict[str, Node], region: Region, files: Files
             node.fail("place a raster either by 'extent', or by 'origin' and 'resolution'")
         x, y, *yaw = keys["origin"].coordinates("x, y", "x, y, yaw")
         return Raster(values, (x, y), keys["resolution"].positive(), *yaw)
-    xmin, ymin, xmax, ymax = (read_rectangle(keys["extent"], "") if "extent" in keys else region).bounds
+    xmin, ymin, xmax, ymax = (
+        read_rectangle(keys["extent"], "") if "extent" in keys else region
+    ).bounds
     rows, columns = np.maximum(values.shape, 1)
     return Raster(values, (xmin, ymin), ((xmax - xmin) / columns, (ymax - ymin) / rows))

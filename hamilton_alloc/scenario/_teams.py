@@ -51,7 +51,9 @@ def read_team(
             room = world.room_in(region)
         spec = {"region": region, "room": room, "location": room.middle}
         if covers:
-            spec["coverage"] = read_coverage(keys.get("density"), outline, region, room, files, context)
+            spec["coverage"] = read_coverage(
+                keys.get("density"), outline, region, room, files, context
+            )
     if "location" in keys:
         spec["location"] = _read_location(keys["location"], spec.get("room"), world, context)
     if "values" in keys:
@@ -100,7 +102,11 @@ def _read_limits(keys: dict[str, Node], context: str) -> tuple[int, int | None]:
             keys["max_robots"].fail(f"{context}max_robots is {most}, below min_robots, {least}")
     if "values" in keys:
         capacity, robots = len(keys["values"].items()) - 1, keys["robots"]
-        starts = len(robots.items()) if isinstance(robots.content, list) else robots.whole(_limits.ROBOTS)
+        starts = (
+            len(robots.items())
+            if isinstance(robots.content, list)
+            else robots.whole(_limits.ROBOTS)
+        )
         if capacity < max(least, starts):
             keys["values"].fail(
                 f"{context}'values' lists F(0), F(1), ... and must reach F({max(least, starts)}), "

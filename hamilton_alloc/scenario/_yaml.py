@@ -66,10 +66,9 @@ class Node:
         return unicodedata.normalize("NFC", self.content.strip())
 
     def choice(self, options: Sequence[Choice]) -> Choice:
-        for option in options:
-            if option == self.text().lower():
-                return option
-        self._expected(f"one of {', '.join(options)}")
+        if self.text().lower() not in options:
+            self._expected(f"one of {', '.join(options)}")
+        return options[options.index(self.text().lower())]
 
     def boolean(self) -> bool:
         if self.text().lower() not in _BOOLEANS:
@@ -82,7 +81,9 @@ class Node:
             number = float(re.sub(r"^([-+]?)\.(?=inf|nan)", r"\1", text.lower()))
         except ValueError:
             is_localised = re.fullmatch(r"[-+\d. ]+,[\d.,]+", text)
-            self._expected("a number, with a decimal point and no comma" if is_localised else "a number")
+            self._expected(
+                "a number, with a decimal point and no comma" if is_localised else "a number"
+            )
         if not math.isfinite(number):
             self._expected("a finite number")
         if abs(number) > largest:
@@ -118,7 +119,9 @@ class Node:
             item.key = self.key if self.key.startswith("each") else f"each entry of {self.key}"
         return self.content
 
-    def mapping(self, keys: Collection[str] | None, required: Sequence[str] = ()) -> dict[str, Node]:
+    def mapping(
+        self, keys: Collection[str] | None, required: Sequence[str] = ()
+    ) -> dict[str, Node]:
         """Read a mapping that may hold `keys`, or any key if that is None."""
         if not isinstance(self.content, dict):
             self._expected("a mapping of keys to values")
@@ -135,7 +138,9 @@ class Node:
         if isinstance(self.content, str):
             found = repr(self.content[:40]) if self.content else "empty"
         else:
-            found = f"a list of {len(self.content)}" if isinstance(self.content, list) else "a mapping"
+            found = (
+                f"a list of {len(self.content)}" if isinstance(self.content, list) else "a mapping"
+            )
         self.fail(f"{self.key} must be {what}, but is {found}")
 
 
@@ -165,18 +170,24 @@ def parse(text: str, file: str) -> Node:
 
 def _build(events: Iterator[yaml.Event], file: str) -> Node:
     anchors: dict[str | None, Node] = {}
-    open_nodes: list[tuple[yaml.NodeEvent | None, Node, list[Node]]] = [(None, Node(file, 1, ""), [])]
+    open_nodes: list[tuple[yaml.NodeEvent | None, Node, list[Node]]] = [
+        (None, Node(file, 1, ""), [])
+    ]
     values = 0
     for event in events:
         node = Node(file, event.start_mark.line + 1 if event.start_mark else 1, "")
         start: yaml.NodeEvent | None = None
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            node.fail(f"the YAML tag {vars(event)['tag']!r} is not allowed: a scenario is only data")
+            node.fail(
+                f"the YAML tag {vars(event)['tag']!r} is not allowed: a scenario is only data"
+            )
         if isinstance(event, yaml.CollectionStartEvent):
             open_nodes.append((event, node, []))
         elif isinstance(event, yaml.CollectionEndEvent):
             start, node, children = open_nodes.pop()
-            node.content = _pair_up(children) if isinstance(event, yaml.MappingEndEvent) else children
+            node.content = (
+                _pair_up(children) if isinstance(event, yaml.MappingEndEvent) else children
+            )
             node.size += sum(child.size for child in children)
             node.depth = 1 + max((child.depth for child in children), default=0)
         elif isinstance(event, yaml.AliasEvent):

@@ -45,7 +45,8 @@ class Simulation:
 
         robots, allocator = list(scenario.robots), scenario.allocator_config(rule)
         self._makers: dict[str, Callable[[str], Machine]] = {
-            f"adapter_{i}": partial(_adapter, scenario, robots[i::adapters]) for i in range(adapters)
+            f"adapter_{i}": partial(_adapter, scenario, robots[i::adapters])
+            for i in range(adapters)
         }
         for team in scenario.teams:
             config = scenario.team_config(team, (missions or {}).get(team))
@@ -101,7 +102,9 @@ class Simulation:
             listener(message)
         kind = type(message)
         if kind not in self._receivers:
-            self._receivers[kind] = [name for name, node in self.nodes.items() if kind in node.INPUTS]
+            self._receivers[kind] = [
+                name for name, node in self.nodes.items() if kind in node.INPUTS
+            ]
         for receiver in self._receivers[kind]:
             if receiver == sender:
                 continue

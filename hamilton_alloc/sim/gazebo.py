@@ -58,7 +58,9 @@ def world_sdf(scenario: Scenario) -> str:
 
     template = Template((data_folder("resource") / "robot.sdf").read_text("utf-8"))
     for name, (x, y, yaw) in zip(scenario.robots, poses, strict=True):
-        model_text = template.substitute(_robot_sizes(radius), name=ros_name(name), x=x, y=y, yaw=yaw)
+        model_text = template.substitute(
+            _robot_sizes(radius), name=ros_name(name), x=x, y=y, yaw=yaw
+        )
         world.append(xml.fromstring(model_text))
     xml.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + xml.tostring(root, "unicode") + "\n"
@@ -69,8 +71,20 @@ def bridge_yaml(scenario: Scenario) -> str:
     rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")]
     for name in map(ros_name, scenario.robots):
         rows += [
-            (f"{name}/odom", f"/model/{name}/odometry", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
-            (f"{name}/cmd_vel", f"/model/{name}/cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
+            (
+                f"{name}/odom",
+                f"/model/{name}/odometry",
+                "nav_msgs/msg/Odometry",
+                "gz.msgs.Odometry",
+                "GZ_TO_ROS",
+            ),
+            (
+                f"{name}/cmd_vel",
+                f"/model/{name}/cmd_vel",
+                "geometry_msgs/msg/Twist",
+                "gz.msgs.Twist",
+                "ROS_TO_GZ",
+            ),
         ]
     keys = "ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction"
     return yaml.safe_dump([dict(zip(keys, row, strict=True)) for row in rows], sort_keys=False)

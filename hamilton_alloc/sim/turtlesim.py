@@ -13,7 +13,9 @@ class Window:
     """Scales and shifts the world, so that any scenario runs in turtlesim unchanged."""
 
     def __init__(self, scenario: Scenario) -> None:
-        shapes = [team.region.bounds if team.region else team.location for team in scenario.teams.values()]
+        shapes = [
+            team.region.bounds if team.region else team.location for team in scenario.teams.values()
+        ]
         if scenario.world.free is not None:  # Paths may lead anywhere in it.
             shapes.append(scenario.world.free.bounds)
         points = np.vstack([np.concatenate(shapes).reshape(-1, 2), scenario.starting_poses[:, :2]])

@@ -32,7 +32,9 @@ def test_plan_equals_exact_dynamic_programming(shape, curve):
 
         sizes = {team.name: team.robots for team in teams}
         if edges is None:
-            assert 2 * len(moves(result)) == sum(abs(result.allocation[k] - sizes[k]) for k in sizes)
+            assert 2 * len(moves(result)) == sum(
+                abs(result.allocation[k] - sizes[k]) for k in sizes
+            )
         for donor, recipient in moves(result):
             assert edges is None or (donor, recipient) in edges or (recipient, donor) in edges
             sizes[donor] -= 1
@@ -59,7 +61,9 @@ def test_among_equally_good_allocations_it_moves_fewest_robots(curve):
 def test_with_transfer_costs_it_equals_a_milp(shape):
     for seed in range(25):
         teams, edges = random_instance(seed, shape, CURVES[seed % 5], 5, scaled=False)
-        place = dict(zip((t.name for t in teams), np.random.default_rng(seed).random(5), strict=False))
+        place = dict(
+            zip((t.name for t in teams), np.random.default_rng(seed).random(5), strict=False)
+        )
 
         def cost(a, b, place=place):
             return 0.1 + abs(place[a] - place[b])

@@ -16,7 +16,9 @@ def trace(result):
 
 
 def test_the_papers_experiments():
-    experiments = zip((paper.density_teams(), paper.weight_teams()), paper.EXPERIMENTS.values(), strict=True)
+    experiments = zip(
+        (paper.density_teams(), paper.weight_teams()), paper.EXPERIMENTS.values(), strict=True
+    )
     for teams, (allocation, objectives) in experiments:
         result = plan(teams, rule="paper")
         assert list(result.allocation.values()) == allocation
@@ -31,7 +33,9 @@ def test_a_bid_is_weighted_benefit_less_weighted_cost():
 
 
 def test_only_the_edge_that_both_ends_pick_is_selected():
-    quotes = [Quote(name, 1, 3, 0, [0, 9, 12, 12 + last, 15]) for name, last in (("a", 2), ("b", 1))]
+    quotes = [
+        Quote(name, 1, 3, 0, [0, 9, 12, 12 + last, 15]) for name, last in (("a", 2), ("b", 1))
+    ]
     offers = bids([*quotes, Quote("c", 1, 1, 0, [0, 50, 90, 91])])
     assert {(bid.donor, bid.recipient) for bid in offers if bid.passes} >= {("a", "c"), ("b", "c")}
     assert [(bid.donor, bid.recipient) for bid in offers if bid.selected] == [("b", "c")]
@@ -69,7 +73,9 @@ def test_it_stalls_on_a_path_where_the_optimal_rule_does_not():
     starts = [(*s, 16 - sum(s)) for s in itertools.product(range(1, 14), repeat=3) if sum(s) < 16]
     best = dict(zip("abcd", (6, 4, 4, 2), strict=True))
     reached = {
-        rule: sum(plan(paper.density_teams(s), Graph(PATH), rule).allocation == best for s in starts)
+        rule: sum(
+            plan(paper.density_teams(s), Graph(PATH), rule).allocation == best for s in starts
+        )
         for rule in ("paper", "optimal")
     }
     assert (len(starts), reached) == (455, {"paper": 96, "optimal": 455})

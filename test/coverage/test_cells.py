@@ -3,7 +3,14 @@ import pytest
 import shapely
 
 from hamilton_alloc.coverage import (
-    Coverage, Function, Gaussian, Mixture, Raster, Region, Uniform, _pixel_integrals,
+    Coverage,
+    Function,
+    Gaussian,
+    Mixture,
+    Raster,
+    Region,
+    Uniform,
+    _pixel_integrals,
 )
 from hamilton_alloc.errors import InputError
 from support.quadrature import reference_cells

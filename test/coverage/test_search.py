@@ -33,7 +33,9 @@ def test_moving_turning_and_scaling_change_the_cost_by_scale_to_the_fourth(scale
     region = Region.polygon(centre + scale * SQUARE.rings()[0] @ turn)
     curve = CostCurve(Coverage(region, Gaussian(centre, (0.5 * scale, 0.3 * scale), angle)))
     for n in (1, 5, 11):
-        assert curve.cost(n) / scale**4 == pytest.approx(CASES["gauss_0.5_0.3"]["costs"][n - 1], 2e-4)
+        assert curve.cost(n) / scale**4 == pytest.approx(
+            CASES["gauss_0.5_0.3"]["costs"][n - 1], 2e-4
+        )
 
 
 def test_results_repeat_in_any_order():
@@ -50,7 +52,9 @@ def test_goals_keep_clear_of_a_hole_and_the_cost_is_theirs():
     for n in (1, 2, 3):
         best = CostCurve(coverage).best(n)
         assert region.contains(best.positions).all()
-        assert shapely.distance(region.geometry.boundary, shapely.points(best.positions)).min() >= 0.1
+        assert (
+            shapely.distance(region.geometry.boundary, shapely.points(best.positions)).min() >= 0.1
+        )
         costs = reference_cells([region.geometry], coverage.density, best.positions)[2]
         assert best.cost == pytest.approx(costs.sum(), rel=1e-6)
 

@@ -25,10 +25,15 @@ def drive(model, free, starts, goals, seed=0, limit=300):
     """Drive with commands one step late, check safety throughout, and return the last states."""
     robot, goals = RobotModel(model, RADIUS), np.array(goals, float)
     yaws = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(goals))
-    bodies, navigator = Bodies(robot, np.column_stack([starts, yaws])), Navigator(World(robot, free))
+    bodies, navigator = (
+        Bodies(robot, np.column_stack([starts, yaws])),
+        Navigator(World(robot, free)),
+    )
     names, walls = [str(i) for i in range(len(goals))], free and free.geometry.boundary
     for step in range(10 * limit):
-        commands, states = navigator.step(step / 10, names, bodies.poses, goals, np.zeros(len(goals)))
+        commands, states = navigator.step(
+            step / 10, names, bodies.poses, goals, np.zeros(len(goals))
+        )
         assert np.hypot(*commands[:, :2].T).max() <= robot.max_speed + 1e-12
         assert np.abs(commands[:, 2]).max() <= robot.max_turn_rate
         bodies.advance(0.1)
@@ -88,7 +93,9 @@ def test_a_pocket_of_parked_robots_is_left_by_its_opening():
 
 def test_a_robot_with_no_way_through_is_reported_as_stuck():
     assert drive("unicycle", rooms(), [[-1, 0], [0, 0]], [[1, 0], PARKED])[0][0] == RobotState.STUCK
-    assert drive("unicycle", rooms(door=0.09), [[-1, 0]], [[1, 0]], limit=1)[0] == [RobotState.STUCK]
+    assert drive("unicycle", rooms(door=0.09), [[-1, 0]], [[1, 0]], limit=1)[0] == [
+        RobotState.STUCK
+    ]
 
 
 @pytest.mark.parametrize("model", MODELS)

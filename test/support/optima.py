@@ -9,7 +9,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 def allowed(team):
     most = len(team.mission) - 1
-    return range(team.min_robots, min(most, most if team.max_robots is None else team.max_robots) + 1)
+    return range(
+        team.min_robots, min(most, most if team.max_robots is None else team.max_robots) + 1
+    )
 
 
 def exact_objective(teams, allocation):
@@ -32,7 +34,9 @@ def components(teams, edges):
     for a, b in edges:
         merged = group[a] | group[b]
         group.update(dict.fromkeys(merged, merged))
-    return [[t for t in teams if t.name in names] for names in {frozenset(g) for g in group.values()}]
+    return [
+        [t for t in teams if t.name in names] for names in {frozenset(g) for g in group.values()}
+    ]
 
 
 def dynamic_programme(teams, edges):
@@ -61,11 +65,14 @@ def best_with_costs(teams, edges, cost):
     for k, team in enumerate(teams):
         rows.append([i == k for i, _ in choices] + [0] * len(arcs))
         rows.append(
-            [n * (i == k) for i, n in choices] + [(a == team.name) - (b == team.name) for a, b in arcs]
+            [n * (i == k) for i, n in choices]
+            + [(a == team.name) - (b == team.name) for a, b in arcs]
         )
         targets += [1, team.robots]
     prices = [-teams[k].weight * teams[k].mission[n] for k, n in choices]
     prices += [cost(a, b) for a, b in arcs]
     constraints = LinearConstraint(np.array(rows, float), targets, targets)
     options = {"mip_rel_gap": 0}
-    return -milp(prices, constraints=constraints, integrality=1, bounds=Bounds(0), options=options).fun
+    return -milp(
+        prices, constraints=constraints, integrality=1, bounds=Bounds(0), options=options
+    ).fun

@@ -1,5 +1,6 @@
 """Cell moments by plain geometry and area quadrature. Shares no method with the library."""
 
+from itertools import pairwise
 import numpy as np
 import shapely
 from numpy.polynomial.legendre import leggauss
@@ -32,7 +33,7 @@ def polygon_moments(geometry, density, about, order):
         rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
         a, b = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
         cuts = np.unique(a[:, 0])
-        for left, right in zip(cuts, cuts[1:], strict=False):
+        for left, right in pairwise(cuts):
             x = left + (right - left) * nodes
             spans = (np.minimum(a, b)[:, 0] <= left) & (np.maximum(a, b)[:, 0] >= right)
             p, q = a[spans], b[spans]
@@ -40,7 +41,11 @@ def polygon_moments(geometry, density, about, order):
             edges = np.sort(edges, axis=0)
             for low, high in zip(edges[::2], edges[1::2], strict=True):
                 y = low + (high - low) * nodes[:, None]
-                w = np.outer(weights, weights * (high - low)) * (right - left) * density(x + 0 * y, y)
+                w = (
+                    np.outer(weights, weights * (high - low))
+                    * (right - left)
+                    * density(x + 0 * y, y)
+                )
                 dx, dy = x - about[0], y - about[1]
                 total += [w.sum(), (w * dx).sum(), (w * dy).sum(), (w * (dx**2 + dy**2)).sum()]
     return total

@@ -66,7 +66,7 @@ const journeys = run.transfers.map(([time, robot]) => {
 /** Cut the canvas down to the points that are nearer to `own` than to any of `others`. */
 function voronoiCell(own, others) {
   let cell = [[0, 0], [canvas.width, 0], [canvas.width, canvas.height], [0, canvas.height]];
-  for (const other of others) {
+  for (const other of others.filter((each) => each !== own)) {
     const excess = ([x, y]) =>
       (x - own[0]) ** 2 + (y - own[1]) ** 2 - (x - other[0]) ** 2 - (y - other[1]) ** 2;
     cell = cell.flatMap((a, i, corners) => {

@@ -1,0 +1,35 @@
+"""Scenarios of any size for the benchmarks."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+
+def write_districts(path: Path, teams: int, last_event: float | None = None) -> Path:
+    """Write a grid of teams with ten robots each on average, and weights that force transfers.
+
+    With `last_event`, a weight changes every half minute until then, so robots keep moving.
+    """
+    columns = math.ceil(math.sqrt(teams))
+    entries = []
+    for team in range(teams):
+        x, y = 4.5 * (team % columns), 4.5 * (team // columns)
+        entries.append(
+            {
+                "name": f"district_{team}",
+                "robots": 12 if team % 2 else 8,
+                "weight": 1 if team % 2 else 2,
+                "region": {"rectangle": [x, y, x + 4, y + 4]},
+                "density": {"type": "gaussian", "center": [x + 2, y + 2], "scale": [1.6, 1.2]},
+            }
+        )
+    scenario: dict[str, Any] = {"robot": {"max_speed": 0.3}, "teams": entries}
+    if last_event is not None:
+        times = [*range(30, int(last_event), 30), last_event]
+        scenario["events"] = [
+            {"at": at, "team": f"district_{i % teams}", "weight": 3 if i // teams % 2 == 0 else 1}
+            for i, at in enumerate(times)
+        ]
+    path.write_text(json.dumps(scenario))
+    return path

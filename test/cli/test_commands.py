@@ -1,0 +1,86 @@
+import re
+
+import pytest
+from PIL import Image
+
+from support import paper
+from support.maps import nav2_map
+from support.scenarios import ROOT, squares, tables
+
+
+@pytest.mark.seeds(1, 20)
+@pytest.mark.parametrize("name", paper.EXPERIMENTS)
+def test_plan_with_the_papers_rule_gives_the_papers_trace(cli, name, seed):
+    allocation, trace = paper.EXPERIMENTS[name]
+    result = cli("plan", name, "--rule", "paper", "--seed", seed, "--json").json
+    assert (list(result["allocation"].values()), result["converged"]) == (allocation, True)
+    objectives = [result["initial_objective"], *(held["objective"] for held in result["rounds"])]
+    assert objectives == pytest.approx(trace, rel=2e-3)
+
+
+def test_the_bundled_relay_stalls_under_the_papers_rule(cli):
+    assert cli("plan", "relay", "--rule", "paper", "--json").json["rounds"] == []
+
+
+def test_plan_lists_one_transfer_per_robot_and_explains_it(cli, write):
+    result = cli("plan", write(tables()), "--json").json
+    (held,) = result["rounds"]
+    assert held["transfers"] == [{"from": "a", "to": "b"}] + [{"from": "a", "to": "c"}] * 2
+    assert (result["initial_objective"], result["objective"], result["gap"]) == (25.7, 39, 0)
+    text = cli("plan", write(tables())).out
+    assert "a gives 1 robot to b: r B = 1 * 5 = 5 exceeds C = 0.5667." in text
+    assert re.search(r"^c +1 +3$", text, re.MULTILINE)
+
+
+def test_curve_gives_the_closed_forms(cli, write):
+    costs = cli("curve", write(squares()), "--max-robots", 2, "--json").json["costs"]
+    assert costs == {"west": pytest.approx([1 / 6, 5 / 48]), "east": pytest.approx([1 / 6, 5 / 48])}
+
+
+@pytest.mark.parametrize(("name", "half"), [("depot", 30), ("tb3_sandbox", 3)])
+def test_four_teams_on_nav2s_maps(cli, write, name, half):
+    teams = [
+        {"name": f"t{x}{y}", "robots": 2, "region": {"rectangle": [half * (x - 1), half * (y - 1), half * x, half * y]}}
+        for x in (0, 1)
+        for y in (0, 1)
+    ]
+    path = write({"world": {"map": str(nav2_map(name))}, "robot": {"radius": 0.1}, "teams": teams})
+    costs, result = cli("curve", path, "--max-robots", 5, "--json").json["costs"], cli("plan", path, "--json").json
+    assert all(curve == sorted(curve, reverse=True) for curve in costs.values())
+    assert result["objective"] == pytest.approx(-sum(costs[t][n - 1] for t, n in result["allocation"].items()))
+
+
+def test_simulate_leaves_a_picture_and_says_where(cli, write):
+    result = cli("simulate", write(squares()), "--json")
+    assert (result.code, result.json["allocation"]) == (0, {"west": 2, "east": 2})
+    assert result.json["measured_objective"] == pytest.approx(-5 / 24, rel=1e-3)
+    assert len(Image.open(result.json["picture"]).getcolors(10**6)) > 100
+    assert "round 1" in result.err
+
+
+def test_a_run_that_does_not_settle_exits_with_1(cli, write):
+    result = cli("simulate", write(tables()), "--timeout", 1, "--json")
+    assert (result.code, result.json["converged"], result.json["objective"]) == (1, False, None)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["plan", "relay", "--rule", "best"],
+        ["curve", "relay", "--max-robots", "0"],
+        ["simulate", "relay", "--timeout", "nan"],
+        ["simulate", "relay", "--out", "/dev/null/x"],
+        ["demo", "--namespace", "my robots"],
+        ["plan", ROOT / "examples/search.yaml"],
+    ],
+)
+def test_bad_arguments_exit_with_2(cli, arguments):
+    result = cli(*arguments)
+    assert (result.code, result.out) == (2, "")
+    assert "error: " in result.err
+
+
+def test_one_version_everywhere(cli):
+    version = cli("--version").out.split()[1]
+    assert f"<version>{version}</version>" in (ROOT / "package.xml").read_text()
+    assert f"version = {version}\n" in (ROOT / "setup.cfg").read_text()

@@ -1,0 +1,58 @@
+import json
+from typing import NamedTuple
+
+import pytest
+
+from hamilton_alloc.cli.main import main
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="run every seed of the seeded tests")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "seeds(quick, thorough): how many values `seed` takes")
+
+
+def pytest_generate_tests(metafunc):
+    if marker := metafunc.definition.get_closest_marker("seeds"):
+        metafunc.parametrize("seed", range(marker.args[metafunc.config.getoption("thorough")]))
+
+
+class Result(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run hamilton-alloc in this process, in a scratch folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        try:
+            code = main([str(each) for each in arguments])
+        except SystemExit as leaving:
+            code = leaving.code
+        return Result(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a scenario, given as text, bytes or a dict, and return its path."""
+
+    def write_file(content, name="scenario.yaml"):
+        text = json.dumps(content) if isinstance(content, dict) else content
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode() if isinstance(text, str) else text)
+        return path
+
+    return write_file

@@ -1,0 +1,51 @@
+"""The demo command, as a user runs it."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from hamilton_alloc.analysis import read_bag
+from support.scenarios import ROOT, tables
+
+pytestmark = pytest.mark.xdist_group("ros")
+DEMO = [sys.executable, ROOT / "scripts/hamilton-alloc", "demo"]
+
+
+def test_the_papers_weights_experiment_its_report_and_its_replay(cli):
+    pytest.importorskip("rosbags")
+    command = [*DEMO, "paper_weights", "--speed", "2", "--record", "bag", "--json"]
+    run = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=200).stdout)
+    assert list(run["allocation"].values()) == [1, 3, 4, 8]
+    assert run["measured_objective"] == pytest.approx(-1.47421, rel=2e-3)
+    report, replay = cli("report", "bag", "--json").json, cli("replay", "bag", "--json").json
+    assert replay["matches"] and not report["cut_short"]
+    for key in ("allocation", "rounds", "initial_objective", "objective", "converged"):
+        assert report[key] == replay[key] == run[key]
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, number):
+    pytest.importorskip("rosbags")
+    from geometry_msgs.msg import Twist
+
+    from support.system import descendants, is_running
+
+    watcher = system(tables(robot={"max_speed": 0.01}))
+    commands = watcher.listen(Twist, "robot_1/cmd_vel")
+    demo = watcher.spawn(*DEMO, watcher.setup.options.scenario, "--record", "bag", cwd=tmp_path)
+    watcher.until(lambda: commands and commands[-1] != Twist())
+    if number == signal.SIGINT:
+        second = watcher.spawn(*DEMO, cwd=tmp_path)
+        watcher.until(lambda: second.poll() is not None)
+        assert (second.returncode, "another run is using" in second.output()) == (1, True)
+
+    nodes = descendants(demo)
+    demo.send_signal(number)
+    watcher.until(lambda: demo.poll() is not None and not any(map(is_running, nodes)))
+    watcher.until(lambda: commands[-1] == Twist())
+    assert (len(nodes), demo.returncode) == (7, -9 if number == signal.SIGKILL else 130)
+    assert "Traceback" not in demo.output()
+    assert not read_bag(tmp_path / "bag").damage

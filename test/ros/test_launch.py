@@ -1,0 +1,140 @@
+"""Every launch file under the real `ros2 launch`. Gazebo, turtlesim and RViz are stand-ins."""
+
+import os
+import shutil
+import signal
+
+import pytest
+
+from hamilton_alloc.analysis import read_bag, simulate
+from hamilton_alloc.errors import RunError
+from support.scenarios import ROOT, load, squares, tables
+
+pytestmark = pytest.mark.xdist_group("ros")
+SUPPORT = ROOT / "test/support"
+GAZEBO_LAUNCH = """
+import os
+from launch import LaunchDescription
+from launch.actions import ExecuteProcess
+from launch.substitutions import LaunchConfiguration
+
+def generate_launch_description():
+    command = ["echo", "gz sim", LaunchConfiguration("gz_args")]
+    return LaunchDescription([ExecuteProcess(cmd=command, output="screen")])
+"""
+BRIDGE = """
+import os, sys, yaml
+(parameters,) = yaml.safe_load(open(sys.argv[sys.argv.index("--params-file") + 1])).values()
+bridge = parameters["ros__parameters"]["config_file"]
+world = os.path.join(os.path.dirname(bridge), "world.sdf")
+os.execv(sys.executable, [sys.executable, {program!r}, world, bridge, *sys.argv[1:]])
+"""
+
+
+@pytest.fixture(autouse=True)
+def needs_launch():
+    pytest.importorskip("launch_ros", reason="needs launch_ros, which has no wheel")
+    if not shutil.which("ros2"):
+        pytest.skip("needs the ros2 command")
+
+
+@pytest.fixture
+def stand_in(write, tmp_path, monkeypatch):
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "prefix"), prepend=os.pathsep)
+
+    def install(package, executable, program):
+        write("", f"prefix/share/ament_index/resource_index/packages/{package}")
+        write("", f"prefix/share/{package}/package.xml")
+        write(f"#!/usr/bin/env python3\n{program}", f"prefix/lib/{package}/{executable}").chmod(0o755)
+
+    install("rviz2", "rviz2", "import sys; print(open(sys.argv[2]).read(), file=sys.stderr)")
+    return install
+
+
+def launch(watcher, name, *arguments, **options):
+    scenario = [f"scenario:={watcher.setup.options.scenario}"] * (name != "replay")
+    return watcher.spawn("ros2", "launch", "hamilton_alloc", f"{name}.launch.py", *scenario, *arguments, **options)
+
+
+def assert_ends_cleanly(process):
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(30) == 0
+    assert "Traceback" not in process.output() and "has died" not in process.output()
+
+
+def test_demo_with_rviz_a_recording_and_topic_echo(system, stand_in, tmp_path):
+    watcher = system("paper_densities", namespace="lab")
+    echoes = {
+        field: watcher.spawn("ros2", "topic", "echo", "--no-daemon", "--once", f"/lab/{topic}", f"hamilton_alloc/msg/{kind}")
+        for topic, kind, field in [("estimates", "Estimate", "values:"), ("reassignments", "Reassignment", "recipient:")]
+    }
+    process = launch(watcher, "demo", "namespace:=lab", "speed:=2", "rviz:=true", "record:=true", cwd=tmp_path)
+    watcher.until_settled([6, 4, 4, 2])
+    assert watcher.recording.measured_objective[-1] == pytest.approx(-0.11055, rel=2e-3)
+    assert watcher.monitor.count_publishers("markers") == 1
+    assert_ends_cleanly(process)
+    assert all(field in echo.output() for field, echo in echoes.items())
+    assert "Value: world_markers" in process.output()
+    (bag,) = tmp_path.glob("hamilton_alloc_*")
+    assert list(read_bag(bag).allocation.values()) == [6, 4, 4, 2]
+
+
+def test_robots_launched_host_by_host(system):
+    watcher = system(tables()).start("simulator")
+    hosts = [
+        ["only:=allocator,team_a"],
+        ["only:=team_b,adapter", "robots:=robot_1,robot_2,robot_5"],
+        ["only:=team_c,adapter", "robots:=robot_3,robot_4,robot_6"],
+    ]
+    processes = [launch(watcher, "robots", "use_sim_time:=true", *host) for host in hosts]
+    watcher.until_settled([1, 2, 3])
+    assert watcher.recording.checks.min_separation >= 0.1
+    for process in processes:
+        assert_ends_cleanly(process)
+
+
+def test_turtlesim(system, stand_in):
+    from hamilton_alloc.ros.robot_link import turtlesim_type
+
+    try:
+        turtlesim_type("msg/Pose")
+    except RunError:
+        pytest.skip("needs turtlesim's messages")
+    stand_in("turtlesim", "turtlesim_node", (SUPPORT / "turtles.py").read_text())
+    watcher = system(squares(), namespace="pond")
+    process = launch(watcher, "turtlesim", "namespace:=pond")
+    watcher.until_settled([2, 2])
+    assert watcher.recording.measured_objective[-1] == pytest.approx(-5 / 24, rel=1e-2)
+    assert_ends_cleanly(process)
+
+
+def test_gazebo(system, stand_in, write):
+    pytest.importorskip("mujoco")
+    stand_in("ros_gz_sim", "create", "")
+    write(GAZEBO_LAUNCH, "prefix/share/ros_gz_sim/launch/gz_sim.launch.py")
+    stand_in("ros_gz_bridge", "parameter_bridge", BRIDGE.format(program=str(SUPPORT / "wheeled_robots.py")))
+    watcher = system(squares(robot={"max_speed": 0.3}))
+    process = launch(watcher, "gazebo", "headless:=true")
+    watcher.until_settled([2, 2])
+    assert_ends_cleanly(process)
+    assert "gz sim -r -s /" in process.output()
+
+
+def test_replay_publishes_nothing_but_markers(system, stand_in, tmp_path):
+    from visualization_msgs.msg import MarkerArray
+
+    simulate(load(squares()), record=tmp_path / "bag")
+    watcher = system(squares())
+    markers = watcher.listen(MarkerArray, "/replay/markers")
+    process = launch(watcher, "replay", f"bag:={tmp_path / 'bag'}", "speed:=3")
+    watcher.until(lambda: markers and any(m.text == "east: 2" for m in markers[-1].markers))
+    published = watcher.monitor.get_publisher_names_and_types_by_node("visualizer", "/replay")
+    assert dict(published).keys() == {"/replay/markers", "/replay/world_markers", "/rosout", "/parameter_events"}
+    assert_ends_cleanly(process)
+
+
+def test_bad_input_exits_with_2_before_anything_starts(system, write):
+    process = launch(system("relay"), "demo", f"scenario:={write('teams: 3')}")
+    assert process.wait(60) == 2
+    assert "scenario.yaml:1: 'teams' must be a list" in process.output()
+    assert "Traceback" not in process.output() and "process started" not in process.output()

@@ -1,0 +1,142 @@
+"""One fault at a time, with what each must lead to."""
+
+import numpy as np
+import pytest
+
+from hamilton_alloc.motion.navigator import RobotState
+from support.scenarios import Run, tables
+
+
+def positions(run, team=None):
+    owners = run.seen.roster.owners
+    rows = [team in (None, owners[name]) for name in run.scenario.robots]
+    return run.bodies.poses[rows, :2].copy()
+
+
+def transferring(**options):
+    run = Run(tables(timeouts={"lend": 15}), **options)
+    run.until(lambda: run.moves)
+    run.wait(0.5)
+    return run
+
+
+def test_a_silent_robot_stops_is_replaced_and_rejoins():
+    run = transferring()
+    robot = run.moves[0].robot
+    row = list(run.scenario.robots).index(robot)
+    run.muted = {robot}
+    run.wait(0.8)
+    stopped_at = run.bodies.poses[row].copy()
+    run.wait(4)
+    assert run.settle() == [1, 2, 2]
+    assert np.array_equal(run.bodies.poses[row], stopped_at)
+    assert run.reports(f"{robot}: silent")
+    run.muted = set()
+    assert run.settle() == [1, 2, 3]
+    assert not run.problems()
+
+
+def test_a_dead_teams_robots_stop_and_are_lent_out_later():
+    run = transferring()
+    run.stop("team_c")
+    run.wait(1.5)
+    stopped = positions(run, "c")
+    run.wait(10)
+    assert np.array_equal(positions(run, "c"), stopped)
+    assert run.reports("c: silent")
+    run.wait(5)
+    assert run.settle() == [2, 4, 0]
+    run.start("team_c")
+    assert run.settle() == [1, 2, 3]
+
+
+def test_others_go_on_trading_while_a_team_is_dead():
+    run = Run(tables(events=[{"at": 20, "team": "a", "weight": 50}], timeouts={"lend": 500}))
+    run.wait(15)
+    run.stop("team_c")
+    run.wait(10)
+    assert run.sizes == [2, 1, 3]
+
+
+def test_without_the_allocator_teams_finish_their_work_and_restarted_nodes_recover():
+    run = transferring()
+    run.stop("allocator")
+    run.start("adapter_0")
+    run.start("team_c")
+    run.wait(20)
+    assert np.linalg.norm(positions(run, "c") - [1, 2], axis=1).max() < 0.3
+    assert run.reports("allocator: silent")
+    run.start("allocator")
+    assert run.settle() == [1, 2, 3]
+    assert len(run.moves) == 3
+
+
+def test_a_second_allocator_is_reported_and_stands_by_until_the_first_dies():
+    run = transferring()
+    first = run.seen.roster.allocator
+    run.start("spare", like="allocator")
+    run.wait(10)
+    assert run.reports("a second allocator is running; this one stands by")
+    assert run.seen.roster.allocator == first
+    run.stop("allocator")
+    run.wait(6)
+    assert run.seen.roster.allocator != first
+    assert (run.settle(), len(run.moves)) == ([1, 2, 3], 3)
+
+
+def test_two_adapters_for_one_robot_stop_it():
+    run = transferring()
+    run.start("copy", like="adapter_0")
+    run.wait(0.5)
+    before = positions(run)
+    run.wait(3)
+    assert np.array_equal(positions(run), before)
+    assert run.reports("another adapter drives it too")
+
+
+def test_the_emergency_stop_reaches_every_adapter_and_outlives_a_restart():
+    run = transferring(adapters=2)
+    run.nodes["adapter_0"].set_emergency_stop(True)
+    run.wait(0.2)
+    before = positions(run)
+    for name in ("adapter_0", "adapter_1", "allocator"):
+        run.start(name)
+    run.wait(10)
+    assert np.array_equal(positions(run), before)
+    run.nodes["adapter_1"].set_emergency_stop(False)
+    assert run.settle() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("jump", [-1000.0, -0.3, 1000.0])
+def test_a_clock_that_jumps_moves_no_extra_robot(jump):
+    run = transferring()
+    run.clock_offset += jump
+    assert (run.settle(), len(run.moves)) == ([1, 2, 3], 3)
+    assert np.all(np.diff(run.seen.finish(run.scenario, "optimal").times) >= 0)
+
+
+def test_a_paused_clock_times_nobody_out():
+    run = transferring()
+    for _ in range(100):
+        run.clock_offset -= 0.1
+        run.step()
+    assert not run.problems()
+    assert (run.settle(), len(run.moves)) == ([1, 2, 3], 3)
+
+
+def walled(**changes):
+    world = {"bounds": [-1, -1, 3, 3], "obstacles": [{"rectangle": [-1, 0.9, 3, 1.1]}]}
+    return tables(world=world, **changes)
+
+
+def test_no_robot_is_sent_to_a_team_that_it_cannot_reach():
+    run = Run(walled())
+    assert run.settle() == [2, 3, 1]
+
+
+def test_a_robot_found_behind_a_wall_is_reported_and_not_counted():
+    run = Run(walled())
+    run.bodies.poses[0, :2] = 2.5, 2.5
+    assert run.settle() == [1, 3, 1]
+    assert run.reports("robot_1: walled off from its team")
+    assert run.seen.finish(run.scenario, "optimal").states[-1, 0] == RobotState.IDLE

@@ -1,0 +1,123 @@
+"""Seeded storms of faults against the state machines that the ROS nodes run."""
+
+import math
+
+import numpy as np
+import pytest
+
+from hamilton_alloc.allocation import Team
+from hamilton_alloc.coordination.fleet import FleetMachine
+from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
+from support.instances import random_edges, random_table
+from support.optima import dynamic_programme, exact_objective
+from support.scenarios import QUICK_ROBOT, Run
+
+NAMES = ["a", "b", "c"]
+STORM_SECONDS = 15
+
+
+def random_scenario(random):
+    teams = [
+        {
+            "name": name,
+            "robots": int(random.integers(1, 4)),
+            "min_robots": 0,
+            "location": [1.5 * math.cos(2.1 * k), 1.5 * math.sin(2.1 * k)],
+            "values": random_table(random, random.choice(["concave", "bumpy"]), 10).tolist(),
+        }
+        for k, name in enumerate(NAMES)
+    ]
+    edges = random_edges(random, NAMES, random.choice(["ring", "path"]))
+    timeouts = {"lend": 5, "startup": 4, "team": 2, "robot": 2, "allocator": 2}
+    return {"robot": QUICK_ROBOT, "teams": teams, "edges": edges, "timeouts": timeouts}
+
+
+class Referee:
+    """Checks after every step that no robot is lost, owned twice or led by a stranger."""
+
+    def __init__(self, run):
+        self.run, self.rosters, self.orders, self.epochs = run, {}, set(), {}
+        run.listeners.append(self.hear)
+
+    def hear(self, message):
+        if isinstance(message, Roster):
+            listed = [robot for entry in message.teams for robot in (*entry.robots, *entry.absent)]
+            assert sorted(listed) == sorted(self.run.scenario.robots)
+            self.rosters.setdefault(message.epoch, []).append(message.owners)
+        if isinstance(message, TeamCommand):
+            self.orders.update((message.team, robot) for robot in message.robots)
+        if isinstance(message, FleetState):
+            self.check_adapters_step(message)
+
+    def check_adapters_step(self, state):
+        adapters = [node for node in self.run.nodes.values() if isinstance(node, FleetMachine)]
+        obeyed = [order for adapter in adapters for order in adapter.obeyed.items()]
+        assert len(obeyed) == len(dict(obeyed))
+        assert state.roster_epoch >= self.epochs.get(state.adapter, 0)
+        self.epochs[state.adapter] = state.roster_epoch
+        for robot, team in (order for order in obeyed if order[0] in state.robots):
+            assert (team, robot) in self.orders
+            assert any(owners[robot] == team for owners in self.rosters[state.roster_epoch])
+
+
+def storm(run, random):
+    nodes, cut_off = list(run.nodes), set()
+
+    def network(sender, receiver):
+        if (sender in cut_off) != (receiver in cut_off) or random.random() < 0.2:
+            return []
+        delays = random.exponential(0.2, 1 + (random.random() < 0.1))
+        return delays + 5 * (random.random() < 0.02)
+
+    run.network = network
+    for _ in range(10 * STORM_SECONDS):
+        if random.random() < 0.1:
+            node = random.choice([*nodes, "second allocator"])
+            if node in run.nodes:
+                run.stop(node)
+            else:
+                run.start(node, like="allocator" if node == "second allocator" else None)
+        if random.random() < 0.03:
+            cut_off = {node for node in nodes if random.random() < 0.3}
+        if random.random() < 0.03:
+            run.muted ^= {random.choice(list(run.scenario.robots))}
+        if random.random() < 0.005:
+            run.clock_offset -= random.uniform(0, 100)
+        run.step()
+    run.network = None
+    for node in (node for node in nodes if node not in run.nodes):
+        run.start(node)
+
+
+@pytest.mark.seeds(30, 1000)
+def test_survivors_reach_their_optimum_after_a_storm(seed):
+    random = np.random.default_rng(seed)
+    content = random_scenario(random)
+    run = Run(content, adapters=1 + seed % 2)
+    Referee(run)
+    for _ in range(random.integers(0, 40)):
+        run.step()
+    storm(run, random)
+
+    run.muted = set(sorted(run.muted)[: random.integers(0, 2)])
+    dead = {random.choice(NAMES)} if random.random() < 0.3 else set()
+    for name in dead:
+        run.stop(f"team_{name}")
+    calm_from = run.time
+    while run.time < calm_from + 10 or run.seen.settled_at is None:
+        assert run.time < calm_from + 120, run.problems()
+        run.step()
+
+    roster = run.seen.roster.by_team
+    survivors = [
+        Team(team["name"], len(roster[team["name"]].robots), team["values"], min_robots=0)
+        for team in content["teams"]
+        if team["name"] not in dead
+    ]
+    sizes = {team.name: team.robots for team in survivors}
+    assert sum(sizes.values()) == len(run.scenario.robots) - len(run.muted)
+    edges = [edge for edge in content["edges"] if not dead & set(edge)]
+    assert exact_objective(survivors, sizes) == dynamic_programme(survivors, edges)
+    for name, position in zip(run.scenario.robots, run.bodies.poses[:, :2], strict=True):
+        home = run.scenario.teams[run.seen.roster.owners[name]].location
+        assert name in run.muted or math.dist(position, home) < 0.8

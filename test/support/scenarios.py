@@ -1,0 +1,71 @@
+"""Small scenarios that run quickly."""
+
+import json
+from pathlib import Path
+
+from hamilton_alloc.analysis._builder import RecordingBuilder
+from hamilton_alloc.scenario._files import Files
+from hamilton_alloc.scenario._load import parse_scenario
+from hamilton_alloc.sim.driver import Simulation
+
+ROOT = Path(__file__).resolve().parents[2]
+QUICK_ROBOT = {"model": "holonomic", "radius": 0.05, "max_speed": 0.6}
+
+
+def load(content):
+    return parse_scenario(json.dumps(content), "test.yaml", Files({}))
+
+
+def tables(**changes):
+    """Three teams with tables. They start at (4, 1, 1), and (1, 2, 3) is best."""
+    teams = [
+        {"name": "a", "robots": 4, "location": [0, 0], "values": [0, 9, 10, 10.5, 10.7, 10.8, 10.85]},
+        {"name": "b", "robots": 1, "location": [2, 0], "values": [0, 8, 13, 15, 15.6, 16, 16.2]},
+        {"name": "c", "robots": 1, "location": [1, 2], "values": [0, 7, 13, 17, 18.5, 19, 19.3]},
+    ]
+    return {"robot": QUICK_ROBOT, "teams": teams} | changes
+
+
+def squares(names=("west", "east"), **changes):
+    """Two equal squares. They start at (3, 1), and (2, 2) is best."""
+    teams = [
+        {"name": names[0], "robots": 3, "region": {"rectangle": [0, 0, 1, 1]}},
+        {"name": names[1], "robots": 1, "region": {"rectangle": [1.5, 0, 2.5, 1]}},
+    ]
+    return {"robot": QUICK_ROBOT, "teams": teams} | changes
+
+
+class Run(Simulation):
+    """A simulation that keeps what was published."""
+
+    def __init__(self, content, **options):
+        self.scenario = load(content) if isinstance(content, dict) else content
+        super().__init__(self.scenario, **options)
+        self.seen = RecordingBuilder()
+        self.listeners.append(self.seen.add)
+
+    @property
+    def sizes(self):
+        return [len(entry.robots) for entry in self.seen.roster.teams]
+
+    @property
+    def moves(self):
+        return [move for held in self.seen.rounds for move in held.reassignments]
+
+    def wait(self, seconds):
+        for _ in range(round(10 * seconds)):
+            self.step()
+
+    def until(self, condition, limit=120):
+        deadline = self.time + limit
+        while not condition():
+            assert self.time < deadline, f"still waiting at {self.time:.0f} s: {self.problems()}"
+            self.step()
+
+    def settle(self, limit=120):
+        self.wait(2)
+        self.until(lambda: self.seen.settled_at is not None, limit)
+        return self.sizes
+
+    def reports(self, text):
+        return any(text in problem for problem in self.problems())
