@@ -58,6 +58,7 @@ class MachineNode(BaseNode):
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._logged: set[Finding] = set()
         self._seconds_without_clock = 0
+        self._stepped_at = 0.0
         for kind in machine.INPUTS:
             subscribe(self, kind, self._receive)
         self.create_timer(CONTROL_PERIOD, self._tick)
@@ -76,7 +77,10 @@ class MachineNode(BaseNode):
             self._machine.receive(now, message)
 
     def _tick(self) -> None:
-        if now := self.now():
+        # After a hold-up the executor delivers every missed tick at once. One is enough.
+        now = self.now()
+        if now and abs(now - self._stepped_at) > CONTROL_PERIOD / 4:
+            self._stepped_at = now
             self.step(now)
 
     def _report(self) -> None:

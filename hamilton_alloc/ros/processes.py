@@ -24,7 +24,6 @@ class NodeProcesses:
         self.running: dict[str, subprocess.Popen[bytes]] = {}
         self._environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
         self._logs = tempfile.TemporaryDirectory(prefix="hamilton_alloc_")
-        self._adapters: set[str] = set()
 
     def __enter__(self) -> "NodeProcesses":
         return self
@@ -33,7 +32,6 @@ class NodeProcesses:
         # A second Ctrl-C must not leave robots moving or a bag unfinished.
         handlers = {n: signal.signal(n, signal.SIG_IGN) for n in (signal.SIGINT, signal.SIGTERM)}
         try:
-            self.stop(self._adapters & self.running.keys())  # First, while robots still listen.
             self.stop(list(self.running))
             self._logs.cleanup()
         finally:
@@ -57,8 +55,6 @@ class NodeProcesses:
                 # The node also ends if the caller is killed outright.
                 preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
             )
-        if node.executable == "fleet_adapter":
-            self._adapters.add(node.name)
 
     def stop(self, names: Iterable[str], number: int = signal.SIGTERM) -> None:
         processes = [self.running.pop(name) for name in names]

@@ -82,7 +82,7 @@ def test_robots_are_stopped_while_the_clock_stands_still(system):
     from geometry_msgs.msg import Twist
 
     nodes = system(tables()).start()
-    commands = nodes.listen(Twist, "robot_1/cmd_vel")
+    commands = nodes.listen(Twist, "robot_4/cmd_vel")
     nodes.until(lambda: commands and not is_stop(commands[-1]))
     nodes.processes.running["simulator"].send_signal(signal.SIGSTOP)
     heard = len(commands)

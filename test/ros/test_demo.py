@@ -34,7 +34,7 @@ def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, n
     from support.system import descendants, is_running
 
     watcher = system(tables(robot={"max_speed": 0.01}))
-    commands = watcher.listen(Twist, "robot_1/cmd_vel")
+    commands = watcher.listen(Twist, "robot_4/cmd_vel")
     demo = watcher.spawn(*DEMO, watcher.setup.options.scenario, "--record", "bag", cwd=tmp_path)
     watcher.until(lambda: commands and commands[-1] != Twist())
     if number == signal.SIGINT:

@@ -102,7 +102,8 @@ def main(world_file, bridge_file):
     node.create_timer(TICK, tick)
     executor = new_executor()
     executor.add_node(node)
-    executor.spin()
+    while rclpy.ok():
+        executor.spin_once(timeout_sec=0.1)
 
 
 if __name__ == "__main__":
