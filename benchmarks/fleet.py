@@ -19,7 +19,7 @@ from hamilton_alloc.ros.transport import subscribe
 from hamilton_alloc.scenario import load_scenario
 from hamilton_alloc.sim.driver import Simulation
 
-from ._tools import peak_memory_mb, say, seconds
+from ._tools import say, seconds, shared_out_memory_mb
 from ._worlds import write_districts
 
 # The simulator is asked for a little more than real time, or the factor could never exceed 1.
@@ -53,7 +53,7 @@ def on_real_nodes(scenario: Path) -> dict[str, float]:
         traded = wait()
         while wait() < traded + MEASURED_SECONDS:
             pass
-        memory = [peak_memory_mb(process.pid) for process in processes.running.values()]
+        memory = [shared_out_memory_mb(process.pid) for process in processes.running.values()]
 
     def figures(start: float, end: float) -> tuple[float, float]:
         """Return the slowest node's pace, and the worst node's 99th-percentile period."""

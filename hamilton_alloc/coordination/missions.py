@@ -2,13 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from .._arrays import Floats
 from ..allocation import Mission
-from ..coverage import Cells, CostCurve, Coverage, Density
+from ..coverage import CostCurve, Coverage, Density
 
 
 class PlacedMission(Mission):
@@ -49,17 +48,11 @@ class CoverageMission(PlacedMission):
         return -self.coverage.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
 
     def stations(self, robots: int) -> Floats:
-        _ = self._cells  # Build it here, on the thread that may take its time.
         return self._curve.best(robots).positions if robots else np.zeros((0, 2))
 
     def with_density(self, density: Density) -> "CoverageMission":
         coverage = Coverage(self.coverage.region, density, room=self.coverage.room)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
-
-    @cached_property
-    def _cells(self) -> Callable[[Floats], Cells]:
-        """For the control loop. Shapely's indexes cannot be shared with the search's thread."""
-        return Coverage(self.coverage.region, self.coverage.density, room=self.coverage.room).cells
 
 
 class Parked(PlacedMission):

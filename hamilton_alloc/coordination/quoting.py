@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,10 +22,15 @@ class Worked(NamedTuple):
 
 
 class Job(NamedTuple):
-    """Slow work. `run` may go to another thread; `finish` takes its result on the caller's."""
+    """Slow work for the caller: pass `work_out(mission, sizes)` to `finish`."""
 
-    run: Callable[[], dict[int, Worked]]
+    mission: PlacedMission
+    sizes: list[int]
     finish: Callable[[dict[int, Worked]], None]
+
+
+def work_out(mission: PlacedMission, sizes: list[int]) -> dict[int, Worked]:
+    return {size: Worked(mission.value(size), mission.stations(size)) for size in sizes}
 
 
 class Quoting:
@@ -45,11 +49,8 @@ class Quoting:
         own = upper_limit(robots, self.mission.capacity)
         for sizes in ([own], self._around(robots), self._asked):
             if missing := [size for size in sizes if size not in self.known]:
-                return Job(partial(self._work_out, missing), self.known.update)
+                return Job(self.mission, missing, self.known.update)
         return None
-
-    def _work_out(self, sizes: list[int]) -> dict[int, Worked]:
-        return {n: Worked(self.mission.value(n), self.mission.stations(n)) for n in sizes}
 
     def estimate(self, stamp: float, team: str, epoch: int, robots: int) -> Estimate:
         around, sizes = self._around(robots), range(0)

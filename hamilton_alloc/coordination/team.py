@@ -159,7 +159,7 @@ class TeamMachine:
             return self._stations, quoted.value
 
         if self._measured is None or self._measured[0] != positions.tobytes():
-            self._measured = positions.tobytes(), self.mission._cells(positions)
+            self._measured = positions.tobytes(), self.mission.coverage.cells(positions)
         cells = self._measured[1]
         if cells.cost > -quoted.value * (1 + _DRIFT):
             self._follows_lloyd = False

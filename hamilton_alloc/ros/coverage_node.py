@@ -1,17 +1,21 @@
 """A team's node."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 from ..allocation import Mission
 from ..analysis._wire import density_of
 from ..coordination.machine import Finding, Level
 from ..coordination.missions import CoverageMission
+from ..coordination.quoting import Job, Worked, work_out
 from ..coordination.team import TeamMachine
 from ..errors import InputError
 from ..scenario._names import ros_name
 from ..scenario._yaml import suggestion
 from .base import MachineNode
+from .search_process import SearchProcess
 from .transport import subscribe_to_density
 from .worker import Worker
 
@@ -34,6 +38,7 @@ class CoverageNode(MachineNode):
         self._name = team
         self._team = TeamMachine(scenario.team_config(team, mission))
         self._worker = Worker()
+        self._search: SearchProcess | None = None
         self._grid: Any = None
         self._idle_steps = 0
         self._density_fault: list[Finding] = []
@@ -49,6 +54,10 @@ class CoverageNode(MachineNode):
     def health(self) -> list[Finding]:
         return super().health() + self._density_fault
 
+    def close(self) -> None:
+        if self._search is not None:
+            self._search.close()
+
     def _take_grid(self, grid: Any) -> None:
         self._grid = grid
 
@@ -57,10 +66,18 @@ class CoverageNode(MachineNode):
         self._idle_steps += 1
         if job := self._team.job():
             self._idle_steps = 0
-            self._worker.start(job.run, lambda done: job.finish(done.result()))
+            self._worker.start(self._runner_of(job), lambda done: job.finish(done.result()))
         elif grid and self._idle_steps > _QUOTE_STANDS and isinstance(mission, CoverageMission):
             self._grid = None
             self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
+
+    def _runner_of(self, job: Job) -> Callable[[], dict[int, Worked]]:
+        if not isinstance(job.mission, CoverageMission):  # A user's mission may use ROS itself.
+            return partial(work_out, job.mission, job.sizes)
+        if self._search is None or self._search.mission is not job.mission:
+            self.close()
+            self._search = SearchProcess(job.mission)
+        return partial(self._search.work_out, job.sizes)
 
     def _change_mission(self, done: Future[CoverageMission]) -> None:
         try:

@@ -13,6 +13,8 @@ from ..errors import InputError, RunError
 if TYPE_CHECKING:
     from ..allocation import Mission
 
+_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+
 
 def main(executable: str) -> int:
     return _run(lambda: importlib.import_module(f".{executable}", __package__).create())
@@ -46,7 +48,7 @@ def new_executor() -> Any:
 def _run(create: Callable[[], Any]) -> int:
     # rclpy's own handlers would shut ROS down before the robots could be told to stop.
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda *_: stop.set())
     # The matrices are tiny, and several nodes share the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -70,4 +72,6 @@ def _run(create: Callable[[], Any]) -> int:
         return 1 if isinstance(error, RunError | OSError) else 2
     finally:
         rclpy.try_shutdown()
+        for number in _STOP_SIGNALS if stop.is_set() else ():
+            signal.signal(number, signal.SIG_IGN)  # launch repeats the terminal's Ctrl-C.
     return 0

@@ -15,10 +15,21 @@ from .system import NodeSpec
 
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0
+_LIBC = ctypes.CDLL(None)
+
+
+def end_with_parent(number: int) -> None:
+    """Have this process signalled when its parent ends, even if that is killed outright."""
+    _LIBC.prctl(_PR_SET_PDEATHSIG, number)
+
+
+def _detach() -> None:
+    os.setpgid(0, 0)
+    end_with_parent(signal.SIGTERM)
 
 
 class NodeProcesses:
-    """Each node is in a session of its own, so Ctrl-C reaches only the caller."""
+    """Each node is in a process group of its own, so Ctrl-C reaches only the caller."""
 
     def __init__(self, environment: Mapping[str, str]) -> None:
         self.running: dict[str, subprocess.Popen[bytes]] = {}
@@ -42,7 +53,6 @@ class NodeProcesses:
         program = f"import sys, {__package__}.main as m; sys.exit(m.main({node.executable!r}))"
         command = [sys.executable, "-c", program, "--ros-args", *node.ros_arguments()]
         command += ["-r", f"__node:={node.name}", "-r", f"__ns:={node.namespace}"]
-        libc = ctypes.CDLL(None)
         with Path(self._logs.name, node.name).open("ab") as log:
             self.running[node.name] = subprocess.Popen(
                 command,
@@ -51,9 +61,7 @@ class NodeProcesses:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
-                # The node also ends if the caller is killed outright.
-                preexec_fn=lambda: libc.prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+                preexec_fn=_detach,
             )
 
     def stop(self, names: Iterable[str], number: int = signal.SIGTERM) -> None:

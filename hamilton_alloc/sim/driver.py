@@ -10,6 +10,7 @@ from ..coordination.allocator import AllocatorMachine
 from ..coordination.fleet import FleetMachine
 from ..coordination.machine import CONTROL_PERIOD, Machine
 from ..coordination.messages import Message
+from ..coordination.quoting import work_out
 from ..coordination.team import TeamMachine
 from ..scenario import Scenario
 from .kinematics import Bodies
@@ -86,7 +87,7 @@ class Simulation:
 
     def _step_node(self, node: Machine, now: float) -> list[Message]:
         while isinstance(node, TeamMachine) and (job := node.job()):
-            job.finish(job.run())
+            job.finish(work_out(job.mission, job.sizes))
         if not isinstance(node, FleetMachine):
             return node.step(now)
         rows = [self._rows[robot] for robot in node.robots]

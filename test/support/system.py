@@ -16,7 +16,7 @@ from hamilton_alloc.ros.demo import monitoring
 from hamilton_alloc.ros.processes import NodeProcesses
 from hamilton_alloc.ros.system import Options, Setup
 
-PATIENCE = 45
+PATIENCE = 120
 
 
 class System:

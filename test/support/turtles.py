@@ -1,11 +1,11 @@
 """Stands in for turtlesim's node: its services, topics, QoS and walls, without the window."""
 
 import math
-from contextlib import suppress
+import os
+import signal
 
 import rclpy
 from geometry_msgs.msg import Twist
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 
 from hamilton_alloc.ros.robot_link import turtlesim_type
@@ -48,5 +48,5 @@ class Turtles(Node):
 
 if __name__ == "__main__":
     rclpy.init()
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(Turtles())
+    signal.signal(signal.SIGINT, lambda *_: os._exit(0))
+    rclpy.spin(Turtles())

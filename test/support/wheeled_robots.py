@@ -7,7 +7,8 @@ usage: wheeled_robots.py WORLD.sdf BRIDGE.yaml [--ros-args ...]
 """
 
 import sys
-from contextlib import suppress
+import os
+import signal
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -15,7 +16,6 @@ from xml.etree import ElementTree
 import mujoco
 import rclpy
 import yaml
-from rclpy.executors import ExternalShutdownException
 from rclpy.time import Time
 
 from hamilton_alloc.ros.main import new_executor
@@ -108,5 +108,5 @@ def main(world_file, bridge_file):
 
 if __name__ == "__main__":
     rclpy.init()
-    with suppress(KeyboardInterrupt, ExternalShutdownException):
-        main(*sys.argv[1:3])
+    signal.signal(signal.SIGINT, lambda *_: os._exit(0))
+    main(*sys.argv[1:3])
