@@ -25,7 +25,7 @@ def peak_memory_mb(process: int | str = "self") -> float:
 
 
 def shared_out_memory_mb(process: int) -> float:
-    """Return the memory of a process and its children, with shared pages split among their users."""
+    """Return the memory of a process and its children, with shared pages split fairly."""
     own = re.findall(r"Pss:\s*(\d+)", Path(f"/proc/{process}/smaps_rollup").read_text())[0]
     children = Path(f"/proc/{process}/task/{process}/children").read_text().split()
     return int(own) / 1024 + sum(shared_out_memory_mb(int(child)) for child in children)

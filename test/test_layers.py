@@ -2,7 +2,17 @@ import ast
 
 from support.scenarios import ROOT
 
-LAYERS = ["cli", "ros", "analysis", "sim", "scenario", "coordination", "motion", "coverage", "allocation"]
+LAYERS = [
+    "cli",
+    "ros",
+    "analysis",
+    "sim",
+    "scenario",
+    "coordination",
+    "motion",
+    "coverage",
+    "allocation",
+]
 
 
 def imports(path):

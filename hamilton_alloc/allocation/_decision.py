@@ -1,9 +1,9 @@
 """One round: from the teams' quotes to the trades that follow, under either rule."""
 
-from itertools import pairwise
 import math
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, get_args
 
 from ..errors import InputError

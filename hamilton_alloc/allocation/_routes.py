@@ -1,7 +1,7 @@
 """Turns a change in team sizes into robots passed along edges."""
 
-from itertools import pairwise
 from collections import defaultdict
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import linprog

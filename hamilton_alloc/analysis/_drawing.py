@@ -64,7 +64,7 @@ def draw_team(
     if team.region is not None:
         xmin, ymin, xmax, ymax = team.region.bounds
         label_at = (xmin + xmax) / 2, ymax
-        axes.add_patch(PathPatch(_path(team.region), fill=False, edgecolor=colour, linewidth=1))
+        axes.add_patch(PathPatch(_path(team.region), fill=False, edgecolor=colour, linewidth=0.6))
         if density is not None:
             pixels = 200 if len(scenario.teams) <= MOST_LABELLED_TEAMS else 40
             image = density_overlay(team.region, density, index, pixels)
@@ -81,7 +81,7 @@ def draw_team(
             va="center",
             color=colour,
             fontsize=8,
-            zorder=5,
+            zorder=3,
             bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"},
         )
 

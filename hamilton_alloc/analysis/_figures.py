@@ -33,7 +33,7 @@ def overview(recording: Recording) -> Figure:
     view = view_of_run(recording)
     width, height = view[1] - view[0]
     with style():
-        if width > 2 * height:
+        if width > 1.7 * height:
             figure = Figure((8, 2 * (7.4 * height / width + 0.8) + 2.4), layout="constrained")
             shares = [7.4 * height / width] * 2 + [1.8]
             start, end, rounds = figure.subplots(3, height_ratios=shares)

@@ -29,10 +29,14 @@ def of_recording(recording: Recording) -> Summary:
     )
     quotes = held[-1].quotes if held else ()
     is_within_limits = all(q.min_robots <= q.robots <= q.most for q in quotes)
+    warnings = _warnings(quotes) if held and not held[-1].trades else []
+    measured, quoted = [math.nan, *recording.measured_objective[-1:]][-1], summary["objective"]
+    if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted):
+        warnings.append("the robots fall short of the quoted G: is there room for them to stand?")
     return summary | {
         "converged": recording.settled_at is not None and is_within_limits,
-        "warnings": _warnings(quotes) if held and not held[-1].trades else [],
-        "measured_objective": _finite([math.nan, *recording.measured_objective[-1:]][-1]),
+        "warnings": warnings,
+        "measured_objective": _finite(measured),
         "min_separation": _finite(checks.min_separation),
         "sim_time": float(recording.times.max(initial=0)),
         "time_to_settle": checks.time_to_settle,

@@ -103,6 +103,6 @@ def _concerns(scenario: Scenario) -> Iterator[str]:
         if team.region and team.room:
             unreachable = 1 - team.room.area / team.region.shrunk(world.robot.clearance).area
             if unreachable > 0.01:
-                yield f"{name}: no robot can reach {unreachable:.0%} of its region, which still counts"
+                yield f"{name}: {unreachable:.0%} of its region is out of reach, but still counts"
     if len(set(world.part_of(np.array([team.location for team in scenario.teams.values()])))) > 1:
         yield "walls part some teams from others, so they cannot trade; are the doors wide enough?"

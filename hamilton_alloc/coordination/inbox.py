@@ -43,7 +43,9 @@ class Inbox:
     def current(self, team: str) -> EstimateHistory | None:
         """Return the team's estimates, if they answer the present roster and hold values."""
         history = self._histories.get(team)
-        is_usable = history and self._answers_roster(history.latest) and len(history.latest.values) > 0
+        is_usable = (
+            history and self._answers_roster(history.latest) and len(history.latest.values) > 0
+        )
         return history if is_usable else None
 
     def health(self) -> list[Finding]:

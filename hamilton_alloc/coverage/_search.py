@@ -1,8 +1,8 @@
 """The search for the best centroidal Voronoi tessellation (CVT) of n robots."""
 
-from itertools import pairwise
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,7 @@
 """Shortest paths within an area where a robot's centre may be."""
 
-from itertools import pairwise
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import shapely

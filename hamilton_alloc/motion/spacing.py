@@ -24,6 +24,9 @@ def spaced_goals(world: World, goals: Floats, movable: Bools, slack: Floats) -> 
             break
         apart += 0.01 * spacing * np.column_stack([np.cos(angle), np.sin(angle)])
         push = apart * (np.maximum(overlap, 0) / 2 / norm(apart))[:, None]
-        np.add.at(goals, one, push * movable[one, None])
-        np.add.at(goals, other, -push * movable[other, None])
+        # Several full pushes at once would fling a goal much further than it needs to go.
+        crowding = np.bincount(np.append(one, other), np.tile(overlap > 0, 2), len(goals))
+        share = (movable / np.maximum(crowding / 2, 1))[:, None]
+        np.add.at(goals, one, push * share[one])
+        np.add.at(goals, other, -push * share[other])
     return goals

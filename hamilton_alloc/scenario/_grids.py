@@ -58,13 +58,13 @@ def read_array(data: bytes, name: str) -> Floats:
 def read_table(data: bytes, name: str) -> Floats:
     """Read numbers parted by commas, or by semicolons, tabs or spaces with either decimal mark."""
     text = decode(data, name)
-    numbers = "".join(line for line in text.split("\n") if not line.startswith("#"))
+    numbers = "".join(line for line in text.split("\n") if not line.startswith("# "))
     separator = next((mark for mark in ";\t," if mark in numbers), " ")
     _check_size(numbers.count(separator), name)
     rows: list[Floats] = []
     for number, line in enumerate(text.replace("\N{MINUS SIGN}", "-").split("\n"), 1):
         line = line.strip(" ").rstrip(",;\t ")
-        if not line.strip('",;\t') or line.startswith(("#", "sep=")):
+        if not line.strip('",;\t') or line.startswith(("# ", "sep=")):
             continue
         if separator != ",":
             line = line.replace(",", ".")

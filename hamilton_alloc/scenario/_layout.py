@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
+import shapely
 
 from .._arrays import Floats, Point, norm
 from ..coverage import Region
@@ -41,21 +42,21 @@ def _spots_around(world: World, centre: Point, count: int) -> Iterator[Floats]:
 
 def spare_locations(world: World, taken: Sequence[Region], count: int, robots: int) -> list[Point]:
     """Return places for `count` teams with neither region nor location, each of `robots` or so."""
+    pitch = (2 * math.isqrt(robots) + 3) * _PARKING_SPACING * world.robot.radius
     if world.roadmap is None:
         bounds = np.array([region.bounds for region in taken] or [(0, 0, 0, 0)])
-        pitch = (2 * math.isqrt(robots) + 3) * _PARKING_SPACING * world.robot.radius
         rows, columns = np.divmod(np.arange(count), math.isqrt(count) + 1)
         x, y = bounds[:, 0].min() + columns * pitch, bounds[:, 1].min() - (rows + 1) * pitch
         return list(zip(x.tolist(), y.tolist(), strict=True))
 
     room = world.room_in(world.roadmap.area)
     options = np.array(list(islice(_random_points(room, np.random.default_rng(0)), 2000)))
-    anchors = np.array([region.middle for region in taken] or [options[0]])
-    nearest, chosen = norm(options[:, None] - anchors).min(axis=1), []
-    for _ in range(count):
-        x, y = farthest = options[nearest.argmax()]
+    shapes = shapely.union_all([region.geometry for region in taken] or [shapely.Point(room.middle)])
+    clear, chosen = shapely.distance(shapes, shapely.points(options)), []
+    for _ in range(count):  # The nearest spot that is a pitch from all else, or the clearest.
+        x, y = spot = options[np.where(clear >= pitch, -clear, clear - 1e12).argmax()]
         chosen.append((float(x), float(y)))
-        nearest = np.minimum(nearest, norm(options - farthest))
+        clear = np.minimum(clear, norm(options - spot))
     return chosen
 
 

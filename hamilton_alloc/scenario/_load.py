@@ -1,6 +1,5 @@
 """Reads a scenario file into a `Scenario`."""
 
-import math
 import os
 from dataclasses import fields, replace
 from pathlib import Path
@@ -146,8 +145,8 @@ def _team_nodes(node: Node, names: Names) -> dict[str, Node]:
 
 
 def _default_radius(regions: list[Region]) -> float:
-    """Shrink the default robot for small regions, so that it always has room."""
-    return min([RobotModel.radius, *(math.sqrt(region.area) / 20 for region in regions)])
+    """Shrink the default robot for small or thin regions, so that it always has room."""
+    return min([RobotModel.radius, *(each.area / each.geometry.length / 5 for each in regions)])
 
 
 def _with_change(

@@ -25,6 +25,11 @@ Choice = TypeVar("Choice", bound=str)
 _PLAIN_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
+_HINTS = {
+    r"(?m)^ *\t": "indent with spaces, not tabs",
+    "\N{NO-BREAK SPACE}": "replace the no-break space near here with a plain one",
+    "```": "remove the ``` lines that were copied along",
+}
 _BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True)
 _BOOLEANS |= dict.fromkeys(("false", "no", "off", "0"), False)
 
@@ -159,8 +164,8 @@ def parse(text: str, file: str) -> Node:
         cause = f"not valid YAML: {error.problem}"
         if error.context and error.context_mark:
             cause += f" ({error.context} from line {error.context_mark.line + 1})"
-        if re.match(r" *\t", "".join(text.split("\n")[line - 1 : line])):
-            cause += "; indent with spaces, not tabs"
+        nearby = "\n".join(text.split("\n")[max(line - 2, 0) : line])
+        cause += "".join(f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, nearby))
         Node(file, line, "").fail(cause)
     except yaml.reader.ReaderError as error:
         character = error.character if isinstance(error.character, str) else chr(error.character)

@@ -48,7 +48,14 @@ def assert_same_run(read, original):
 
 @pytest.mark.parametrize(
     ("storage", "compression"),
-    [("MCAP", None), ("MCAP", "STORAGE"), ("MCAP", "FILE"), ("SQLITE3", None), ("SQLITE3", "FILE"), ("SQLITE3", "MESSAGE")],
+    [
+        ("MCAP", None),
+        ("MCAP", "STORAGE"),
+        ("MCAP", "FILE"),
+        ("SQLITE3", None),
+        ("SQLITE3", "FILE"),
+        ("SQLITE3", "MESSAGE"),
+    ],
 )
 def test_every_storage_gives_the_same_run(recorded, tmp_path, storage, compression):
     bag, original = recorded
@@ -68,10 +75,14 @@ def test_a_split_bag_is_read_in_order_and_a_missing_part_is_named(recorded, tmp_
     split, names = tmp_path / "split", [f"split_{part}.mcap" for part in range(12)]
     split.mkdir()
     for part, name in enumerate(names):
-        piece = rewrite(bag, tmp_path / str(part), keep=lambda i, part=part: min(i // 20, 11) == part)
+        piece = rewrite(
+            bag, tmp_path / str(part), keep=lambda i, part=part: min(i // 20, 11) == part
+        )
         shutil.move(piece / f"{part}.mcap", split / name)
     assert_same_run(read_bag(split), original)
-    (split / "metadata.yaml").write_text(f"rosbag2_bagfile_information: {{relative_file_paths: {names}}}")
+    (split / "metadata.yaml").write_text(
+        f"rosbag2_bagfile_information: {{relative_file_paths: {names}}}"
+    )
     assert not read_bag(split).damage
     (split / names[5]).unlink()
     assert read_bag(split).damage == ["split_5.mcap is missing"]
@@ -122,7 +133,9 @@ def test_an_independent_reader_decodes_every_topic_and_latched_ones_stay_latched
     assert last.keys() == {f"/{topic.name}" for topic in TOPICS.values()}
     assert [len(entry.robots) for entry in last["/roster"].teams] == [2, 2]
     with rosbag2.Reader(tmp_path / "bag") as bag:
-        durability = {c.topic: c.ext.offered_qos_profiles[0].durability.name for c in bag.connections}
+        durability = {
+            c.topic: c.ext.offered_qos_profiles[0].durability.name for c in bag.connections
+        }
     assert (durability["/roster"], durability["/estimates"]) == ("TRANSIENT_LOCAL", "VOLATILE")
 
 
@@ -145,7 +158,9 @@ def test_what_is_not_our_bag_gets_exit_code_2_and_the_cause(cli, write, recorded
         write("text", "folder/notes.txt").parent: "no .mcap or .db3 file",
         write("text", "notes.mcap"): "neither MCAP nor sqlite3",
         tmp_path / "other.db3": "no table of topics",
-        rewrite(recorded[0], tmp_path / "foreign", prefixes=[]): "no messages on hamilton_alloc's topics",
+        rewrite(
+            recorded[0], tmp_path / "foreign", prefixes=[]
+        ): "no messages on hamilton_alloc's topics",
         rewrite(recorded[0], tmp_path / "headless", keep=lambda i: i > 0): "no run_info",
         tmp_path / "future": "recording format 2",
     }

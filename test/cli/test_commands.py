@@ -40,14 +40,23 @@ def test_curve_gives_the_closed_forms(cli, write):
 @pytest.mark.parametrize(("name", "half"), [("depot", 30), ("tb3_sandbox", 3)])
 def test_four_teams_on_nav2s_maps(cli, write, name, half):
     teams = [
-        {"name": f"t{x}{y}", "robots": 2, "region": {"rectangle": [half * (x - 1), half * (y - 1), half * x, half * y]}}
+        {
+            "name": f"t{x}{y}",
+            "robots": 2,
+            "region": {"rectangle": [half * (x - 1), half * (y - 1), half * x, half * y]},
+        }
         for x in (0, 1)
         for y in (0, 1)
     ]
     path = write({"world": {"map": str(nav2_map(name))}, "robot": {"radius": 0.1}, "teams": teams})
-    costs, result = cli("curve", path, "--max-robots", 5, "--json").json["costs"], cli("plan", path, "--json").json
+    costs, result = (
+        cli("curve", path, "--max-robots", 5, "--json").json["costs"],
+        cli("plan", path, "--json").json,
+    )
     assert all(curve == sorted(curve, reverse=True) for curve in costs.values())
-    assert result["objective"] == pytest.approx(-sum(costs[t][n - 1] for t, n in result["allocation"].items()))
+    assert result["objective"] == pytest.approx(
+        -sum(costs[t][n - 1] for t, n in result["allocation"].items())
+    )
 
 
 def test_simulate_leaves_a_picture_and_says_where(cli, write):
@@ -56,6 +65,15 @@ def test_simulate_leaves_a_picture_and_says_where(cli, write):
     assert result.json["measured_objective"] == pytest.approx(-5 / 24, rel=1e-3)
     assert len(Image.open(result.json["picture"]).getcolors(10**6)) > 100
     assert "round 1" in result.err
+
+
+def test_robots_that_do_not_fit_on_a_narrow_peak_huddle_and_say_so(cli, write):
+    content = squares(edges=[])
+    content["teams"][0]["density"] = {"type": "gaussian", "center": [0.5, 0.5], "scale": 0.01}
+    content["teams"][0]["weight"] = 1e9
+    result = cli("simulate", write(content), "--json").json
+    assert result["converged"] and 0.1 < result["min_separation"] < 0.15
+    assert any("fall short" in warning for warning in result["warnings"])
 
 
 def test_a_run_that_does_not_settle_exits_with_1(cli, write):

@@ -18,7 +18,12 @@ def dispatch(seed, shape, most_teams):
     trades = [trade for held in result.rounds for trade in held.trades]
     robots = {t.name: {f"{t.name}_{i}": random.random(2) for i in range(t.robots)} for t in teams}
     stations = {team: random.random((size, 2)) for team, size in result.allocation.items()}
-    return trades, robots, stations, choose_robots(trades, robots, stations, cdist) if trades else {}
+    return (
+        trades,
+        robots,
+        stations,
+        choose_robots(trades, robots, stations, cdist) if trades else {},
+    )
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -42,8 +47,12 @@ def test_no_other_choice_of_robots_travels_less():
             continue
         donor, recipient = trades[0].path
         totals = {
-            frozenset(sent): travel([p for r, p in robots[donor].items() if r not in sent], stations[donor])
-            + travel([*robots[recipient].values(), *map(robots[donor].get, sent)], stations[recipient])
+            frozenset(sent): travel(
+                [p for r, p in robots[donor].items() if r not in sent], stations[donor]
+            )
+            + travel(
+                [*robots[recipient].values(), *map(robots[donor].get, sent)], stations[recipient]
+            )
             for sent in itertools.combinations(robots[donor], len(chosen))
         }
         assert totals[frozenset(chosen)] == pytest.approx(min(totals.values()))

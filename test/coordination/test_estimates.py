@@ -89,7 +89,9 @@ def test_the_adapter_ignores_a_team_that_does_not_own_the_robot():
     run.stop("team_a")
     before, stranger = run.bodies.poses.copy(), run.seen.roster.by_team["b"].robots[0]
     for _ in range(20):
-        order = TeamCommand(run.time, "a", run.seen.roster.epoch, [stranger], [9.0], [9.0], False, 0)
+        order = TeamCommand(
+            run.time, "a", run.seen.roster.epoch, [stranger], [9.0], [9.0], False, 0
+        )
         run.nodes["adapter_0"].receive(run.time, order)
         run.step()
     assert (run.bodies.poses == before).all()

@@ -1,9 +1,7 @@
-
 import socket
 from contextlib import ExitStack
 
 import pytest
-
 
 
 @pytest.fixture(autouse=True)

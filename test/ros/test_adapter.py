@@ -32,15 +32,22 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
         "command_topic": "{robot}/drive",
         "command_type": "twist_stamped",
     }
-    nodes = system(one_team([{"name": "Zoë", "pose": [2, 3, 1.5708]}], robot=robot), "robots").start()
+    nodes = system(
+        one_team([{"name": "Zoë", "pose": [2, 3, 1.5708]}], robot=robot), "robots"
+    ).start()
     commands = nodes.listen(TwistStamped, "Zoe/drive", qos_profile_sensor_data)
-    publisher, pose = nodes.monitor.create_publisher(PoseStamped, "/mocap/Zoe", qos_profile_sensor_data), PoseStamped()
+    publisher, pose = (
+        nodes.monitor.create_publisher(PoseStamped, "/mocap/Zoe", qos_profile_sensor_data),
+        PoseStamped(),
+    )
     pose.pose.position.x = 1.0
     timer = nodes.monitor.create_timer(0.05, lambda: publisher.publish(pose))
 
     def wait_for(*, moving):
         commands.clear()
-        nodes.until(lambda: len(commands) > 3 and all(is_stop(c.twist) != moving for c in commands[-3:]))
+        nodes.until(
+            lambda: len(commands) > 3 and all(is_stop(c.twist) != moving for c in commands[-3:])
+        )
 
     wait_for(moving=True)
     assert nodes.recording.poses[-1, 0] == pytest.approx([2, 4, 1.5708], abs=1e-4)

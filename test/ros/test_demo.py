@@ -17,7 +17,9 @@ DEMO = [sys.executable, ROOT / "scripts/hamilton-alloc", "demo"]
 def test_the_papers_weights_experiment_its_report_and_its_replay(cli):
     pytest.importorskip("rosbags")
     command = [*DEMO, "paper_weights", "--speed", "2", "--record", "bag", "--json"]
-    run = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=200).stdout)
+    run = json.loads(
+        subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=200).stdout
+    )
     assert list(run["allocation"].values()) == [1, 3, 4, 8]
     assert run["measured_objective"] == pytest.approx(-1.47421, rel=2e-3)
     report, replay = cli("report", "bag", "--json").json, cli("replay", "bag", "--json").json

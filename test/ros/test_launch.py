@@ -45,7 +45,9 @@ def stand_in(write, tmp_path, monkeypatch):
     def install(package, executable, program):
         write("", f"prefix/share/ament_index/resource_index/packages/{package}")
         write("", f"prefix/share/{package}/package.xml")
-        write(f"#!/usr/bin/env python3\n{program}", f"prefix/lib/{package}/{executable}").chmod(0o755)
+        write(f"#!/usr/bin/env python3\n{program}", f"prefix/lib/{package}/{executable}").chmod(
+            0o755
+        )
 
     install("rviz2", "rviz2", "import sys; print(open(sys.argv[2]).read(), file=sys.stderr)")
     return install
@@ -53,7 +55,9 @@ def stand_in(write, tmp_path, monkeypatch):
 
 def launch(watcher, name, *arguments, **options):
     scenario = [f"scenario:={watcher.setup.options.scenario}"] * (name != "replay")
-    return watcher.spawn("ros2", "launch", "hamilton_alloc", f"{name}.launch.py", *scenario, *arguments, **options)
+    return watcher.spawn(
+        "ros2", "launch", "hamilton_alloc", f"{name}.launch.py", *scenario, *arguments, **options
+    )
 
 
 def assert_ends_cleanly(process):
@@ -65,10 +69,23 @@ def assert_ends_cleanly(process):
 def test_demo_with_rviz_a_recording_and_topic_echo(system, stand_in, tmp_path):
     watcher = system("paper_densities", namespace="lab")
     echoes = {
-        field: watcher.spawn("ros2", "topic", "echo", "--no-daemon", "--once", f"/lab/{topic}", f"hamilton_alloc/msg/{kind}")
-        for topic, kind, field in [("estimates", "Estimate", "values:"), ("reassignments", "Reassignment", "recipient:")]
+        field: watcher.spawn(
+            "ros2",
+            "topic",
+            "echo",
+            "--no-daemon",
+            "--once",
+            f"/lab/{topic}",
+            f"hamilton_alloc/msg/{kind}",
+        )
+        for topic, kind, field in [
+            ("estimates", "Estimate", "values:"),
+            ("reassignments", "Reassignment", "recipient:"),
+        ]
     }
-    process = launch(watcher, "demo", "namespace:=lab", "speed:=2", "rviz:=true", "record:=true", cwd=tmp_path)
+    process = launch(
+        watcher, "demo", "namespace:=lab", "speed:=2", "rviz:=true", "record:=true", cwd=tmp_path
+    )
     watcher.until_settled([6, 4, 4, 2])
     assert watcher.recording.measured_objective[-1] == pytest.approx(-0.11055, rel=2e-3)
     assert watcher.monitor.count_publishers("markers") == 1
@@ -112,7 +129,11 @@ def test_gazebo(system, stand_in, write):
     pytest.importorskip("mujoco")
     stand_in("ros_gz_sim", "create", "")
     write(GAZEBO_LAUNCH, "prefix/share/ros_gz_sim/launch/gz_sim.launch.py")
-    stand_in("ros_gz_bridge", "parameter_bridge", BRIDGE.format(program=str(SUPPORT / "wheeled_robots.py")))
+    stand_in(
+        "ros_gz_bridge",
+        "parameter_bridge",
+        BRIDGE.format(program=str(SUPPORT / "wheeled_robots.py")),
+    )
     watcher = system(squares(robot={"max_speed": 0.3}))
     process = launch(watcher, "gazebo", "headless:=true")
     watcher.until_settled([2, 2])
@@ -129,7 +150,12 @@ def test_replay_publishes_nothing_but_markers(system, stand_in, tmp_path):
     process = launch(watcher, "replay", f"bag:={tmp_path / 'bag'}", "speed:=3")
     watcher.until(lambda: markers and any(m.text == "east: 2" for m in markers[-1].markers))
     published = watcher.monitor.get_publisher_names_and_types_by_node("visualizer", "/replay")
-    assert dict(published).keys() == {"/replay/markers", "/replay/world_markers", "/rosout", "/parameter_events"}
+    assert dict(published).keys() == {
+        "/replay/markers",
+        "/replay/world_markers",
+        "/rosout",
+        "/parameter_events",
+    }
     assert_ends_cleanly(process)
 
 

@@ -18,7 +18,11 @@ def test_the_dataclasses_mirror_the_generated_messages():
     for name in (path.stem for path in (ROOT / "msg").glob("*.msg")):
         generated = getattr(msg, name).get_fields_and_field_types()
         assert {field.name for field in fields(mirrors[name])} == set(generated), name
-    for enum, owner in ((Reason, msg.Trade), (RobotState, msg.FleetState), (messages.TeamState, msg.Membership)):
+    for enum, owner in (
+        (Reason, msg.Trade),
+        (RobotState, msg.FleetState),
+        (messages.TeamState, msg.Membership),
+    ):
         assert all(getattr(owner, member.name) == member for member in enum)
 
 

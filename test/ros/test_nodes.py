@@ -24,7 +24,11 @@ def test_robots_are_relayed_where_the_papers_rule_stalls(system):
     for owner, position in zip(recording.owners[-1], recording.poses[-1, :, :2], strict=True):
         assert recording.scenario.teams[recording.teams[owner]].region.contains(position)
     topics = {name for name, _ in nodes.monitor.get_topic_names_and_types()}
-    assert {t for t in topics if not t.startswith("/site/one/")} <= {"/diagnostics", "/rosout", "/parameter_events"}
+    assert {t for t in topics if not t.startswith("/site/one/")} <= {
+        "/diagnostics",
+        "/rosout",
+        "/parameter_events",
+    }
 
 
 def test_nodes_start_in_any_order_and_each_survives_being_killed_during_a_transfer(system):
@@ -38,7 +42,11 @@ def test_nodes_start_in_any_order_and_each_survives_being_killed_during_a_transf
         nodes.until(lambda name=name: name in nodes.monitor.get_node_names())
 
     nodes.until(lambda: nodes.sizes == [1, 2, 3])
-    rounds = [("allocator", None, [1, 2, 3]), ("team_b", 30.0, [1, 4, 1]), ("fleet_adapter", 1.0, [1, 2, 3])]
+    rounds = [
+        ("allocator", None, [1, 2, 3]),
+        ("team_b", 30.0, [1, 4, 1]),
+        ("fleet_adapter", 1.0, [1, 2, 3]),
+    ]
     for victim, weight, sizes in rounds:
         assert weight is None or nodes.set("weights.b", weight).successful
         nodes.until(lambda sizes=sizes: nodes.sizes == sizes)
@@ -96,7 +104,11 @@ def test_a_density_topic_moves_robots_a_bad_one_is_refused_and_both_are_recorded
     grid = OccupancyGrid(data=[1, -7])
     grid.info.width, grid.info.height, grid.info.resolution = 2, 1, 1.0
     nodes.monitor.create_timer(0.5, lambda: publisher.publish(grid))
-    nodes.until(lambda: nodes.reports("keeps its old density, as the new one is unusable: the density is negative"))
+    nodes.until(
+        lambda: nodes.reports(
+            "keeps its old density, as the new one is unusable: the density is negative"
+        )
+    )
     assert nodes.sizes == [2, 2]
 
     grid.data = [1, -1]
@@ -109,7 +121,9 @@ def test_a_density_topic_moves_robots_a_bad_one_is_refused_and_both_are_recorded
     # The recorder has no chance to finish its bag.
     nodes.kill("recorder")
     live, recording = nodes.recording, read_bag(tmp_path / "bag")
-    lost = (live.times[-1] - live.round_times[-1]) - (recording.times[-1] - recording.round_times[-1])
+    lost = (live.times[-1] - live.round_times[-1]) - (
+        recording.times[-1] - recording.round_times[-1]
+    )
     assert recording.damage and recording.rounds[-1].stamp == live.rounds[-1].stamp
     assert lost / nodes.setup.options.speed <= 2
     assert recording.density("no", recording.times[-1])(0.5, 0.5) == pytest.approx(0.01)

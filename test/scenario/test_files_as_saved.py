@@ -45,12 +45,18 @@ def test_the_result_is_that_of_the_clean_file(cli, write, variant):
 
 @pytest.mark.parametrize("name", ["no", "1", "null", "1e3", "010", "2024-01-02"])
 def test_a_name_is_never_taken_for_another_type(write, name):
-    scenario = load_scenario(write(CLEAN.replace("south", name) + f"edges: [[{name}, Équipe Nord]]"))
+    scenario = load_scenario(
+        write(CLEAN.replace("south", name) + f"edges: [[{name}, Équipe Nord]]")
+    )
     assert scenario.settings.edges == [(name, "Équipe Nord")]
 
 
 def test_any_name_gives_a_valid_and_stable_ros_name():
-    assert [ros_name(n) for n in ("north_1", "Équipe Nord", "1")] == ["north_1", "Equipe_Nord", "n_1"]
+    assert [ros_name(n) for n in ("north_1", "Équipe Nord", "1")] == [
+        "north_1",
+        "Equipe_Nord",
+        "n_1",
+    ]
     derived = [ros_name(name) for name in ("北", "南", "<b>=1+1", "!!!", "a__b", "北" * 100)]
     assert len(set(derived)) == len(derived)
     for name in derived:

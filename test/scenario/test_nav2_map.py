@@ -9,7 +9,13 @@ from support.maps import nav2_map
 
 # Occupied, free, unknown (p = 0.19608) and white, top row first.
 PIXELS = np.array([[0, 254], [205, 255]], np.uint8)
-KEYS = {"resolution": 1, "origin": [0, 0, 0], "negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196}
+KEYS = {
+    "resolution": 1,
+    "origin": [0, 0, 0],
+    "negate": 0,
+    "occupied_thresh": 0.65,
+    "free_thresh": 0.196,
+}
 CENTRES = np.array([[[0.5, 1.5], [1.5, 1.5]], [[0.5, 0.5], [1.5, 0.5]]])
 
 
@@ -34,7 +40,10 @@ def free_space(write, tmp_path):
         ({"mode": "raw"}, [[1, 0], [0, 0]]),
         ({"pixels": PIXELS.astype(np.uint16) * 257, "image": "map.png"}, [[0, 1], [0, 1]]),
         (
-            {"pixels": np.dstack([PIXELS] * 3 + [[[255, 9], [255, 255]]]).astype(np.uint8), "image": "m.png"},
+            {
+                "pixels": np.dstack([PIXELS] * 3 + [[[255, 9], [255, 255]]]).astype(np.uint8),
+                "image": "m.png",
+            },
             [[0, 0], [0, 1]],
         ),
     ],

@@ -33,7 +33,9 @@ def sdformat(tmp_path_factory):
     if package is None or not shutil.which("c++"):
         pytest.skip("needs the sdformat library and pkg-config")
     program = tmp_path_factory.mktemp("sdformat") / "check"
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", package], text=True).split()
+    flags = subprocess.check_output(
+        ["pkg-config", "--cflags", "--libs", package], text=True
+    ).split()
     command = ["c++", "-std=c++17", "-x", "c++", "-", "-o", program, *flags]
     subprocess.run(command, input=CHECKER, text=True, check=True)
     return lambda path: subprocess.run([program, path], capture_output=True, text=True)
@@ -56,7 +58,9 @@ def test_team_names_stay_text():
 def test_walls_stand_just_outside_the_free_space():
     scenario = load_scenario("floor_plan")
     walls = ElementTree.fromstring(world_sdf(scenario)).find(".//model[@name='the-walls']")
-    centres = np.array([pose.text.split()[:2] for pose in walls.findall(".//collision/pose")], float)
+    centres = np.array(
+        [pose.text.split()[:2] for pose in walls.findall(".//collision/pose")], float
+    )
     lengths = [float(size.text.split()[0]) for size in walls.findall(".//collision//size")]
     assert not scenario.world.free.contains(centres).any()
     assert sum(lengths) == pytest.approx(scenario.world.free.geometry.length)

@@ -15,7 +15,9 @@ def drive(model, twist, steps, *, renew=True):
 
 
 def test_a_constant_twist_follows_its_circle():
-    assert drive("unicycle", [0.1, 0, 0.5], 16) == pytest.approx([0.2 * np.sin(1), 0.2 * (1 - np.cos(1)), 1])
+    assert drive("unicycle", [0.1, 0, 0.5], 16) == pytest.approx(
+        [0.2 * np.sin(1), 0.2 * (1 - np.cos(1)), 1]
+    )
 
 
 def test_limits_apply_and_only_a_holonomic_robot_moves_sideways():

@@ -109,7 +109,10 @@ def noisy(teams, seed):
 
 @pytest.mark.seeds(3, 30)
 def test_noise_moves_no_robot_in_ten_minutes_after_settling(seed):
-    tied = [replace(team, weight=1, robots=n) for team, n in zip(paper.weight_teams(), (4, 5, 4, 5), strict=True)]
+    tied = [
+        replace(team, weight=1, robots=n)
+        for team, n in zip(paper.weight_teams(), (4, 5, 4, 5), strict=True)
+    ]
     run = noisy([paper.density_teams(), paper.weight_teams(), tied][seed % 3], seed)
     sizes = run.settle(300)
     assert sorted(sizes) == [[2, 4, 4, 6], [1, 3, 4, 8], [4, 4, 5, 5]][seed % 3]
@@ -134,7 +137,9 @@ def test_the_search_example_reaches_the_brute_force_optimum():
     forest, meadow = max(
         ((f, m) for f in range(1, 9) for m in range(1, 10 - f)), key=lambda sizes: worth(*sizes)
     )
-    printed = subprocess.check_output([sys.executable, ROOT / "examples/search_mission.py"], text=True)
+    printed = subprocess.check_output(
+        [sys.executable, ROOT / "examples/search_mission.py"], text=True
+    )
     expected = {"forest": forest, "meadow": meadow, "car_park": 10 - forest - meadow}
     assert json.loads(printed.replace("'", '"')) == expected
 

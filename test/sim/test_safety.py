@@ -70,7 +70,9 @@ def test_nothing_is_touched_and_the_run_settles(make, seed, write):
 def test_robots_of_different_adapters_pass_in_the_open(seed):
     run = Run(crossing() | {"seed": seed}, adapters=2)
     closest = []
-    run.until(lambda: closest.append(pdist(run.bodies.poses[:, :2]).min()) or run.seen.settled_at, 300)
+    run.until(
+        lambda: closest.append(pdist(run.bodies.poses[:, :2]).min()) or run.seen.settled_at, 300
+    )
     assert min(closest) >= 0.12
 
 

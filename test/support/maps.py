@@ -8,7 +8,10 @@ import pytest
 
 def nav2_map(name):
     prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    folders = [os.environ.get("NAV2_MAPS", "."), *(f"{p}/share/nav2_bringup/maps" for p in prefixes)]
+    folders = [
+        os.environ.get("NAV2_MAPS", "."),
+        *(f"{p}/share/nav2_bringup/maps" for p in prefixes),
+    ]
     for path in (Path(folder, f"{name}.yaml").absolute() for folder in folders):
         if path.exists():
             return path

@@ -1,6 +1,7 @@
 """Cell moments by plain geometry and area quadrature. Shares no method with the library."""
 
 from itertools import pairwise
+
 import numpy as np
 import shapely
 from numpy.polynomial.legendre import leggauss

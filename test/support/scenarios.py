@@ -19,7 +19,12 @@ def load(content):
 def tables(**changes):
     """Three teams with tables. They start at (4, 1, 1), and (1, 2, 3) is best."""
     teams = [
-        {"name": "a", "robots": 4, "location": [0, 0], "values": [0, 9, 10, 10.5, 10.7, 10.8, 10.85]},
+        {
+            "name": "a",
+            "robots": 4,
+            "location": [0, 0],
+            "values": [0, 9, 10, 10.5, 10.7, 10.8, 10.85],
+        },
         {"name": "b", "robots": 1, "location": [2, 0], "values": [0, 8, 13, 15, 15.6, 16, 16.2]},
         {"name": "c", "robots": 1, "location": [1, 2], "values": [0, 7, 13, 17, 18.5, 19, 19.3]},
     ]

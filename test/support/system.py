@@ -83,7 +83,9 @@ class System:
 
     def set(self, name, value):
         parameters = [Parameter(name, value=value).to_parameter_msg()]
-        return self.call(SetParameters, "allocator/set_parameters", parameters=parameters).results[0]
+        return self.call(SetParameters, "allocator/set_parameters", parameters=parameters).results[
+            0
+        ]
 
     def get(self, name):
         answer = self.call(GetParameters, "allocator/get_parameters", names=[name])

@@ -26,7 +26,9 @@ class Turtles(Node):
         name = answer.name = request.name
         pose = Pose(x=request.x, y=request.y, theta=request.theta)
         self.turtles[name] = pose, self.create_publisher(Pose, f"{name}/pose", 7)
-        self.create_subscription(Twist, f"{name}/cmd_vel", lambda t: self.commands.update({name: t}), 7)
+        self.create_subscription(
+            Twist, f"{name}/cmd_vel", lambda t: self.commands.update({name: t}), 7
+        )
 
         def set_pen(pen, answer):
             print(f"pen {name} {pen.r} {pen.g} {pen.b}", flush=True)

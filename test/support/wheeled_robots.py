@@ -6,9 +6,9 @@ Like Gazebo's DiffDrive, it holds the last command for ever.
 usage: wheeled_robots.py WORLD.sdf BRIDGE.yaml [--ros-args ...]
 """
 
-import sys
 import os
 import signal
+import sys
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
@@ -51,9 +51,12 @@ def to_mjcf(robots, step):
             spin = float(wheel.findtext(".//iyy"))
             wheels.append(
                 f'<body pos="{wx} {wy} {wz - height}">{inertial(wheel)}{"".join(geoms(wheel))}'
-                f'<joint name="{name}/{side}" axis="{joint.findtext("axis/xyz")}" armature="{50 * spin}"/></body>'
+                f'<joint name="{name}/{side}" axis="{joint.findtext("axis/xyz")}" '
+                f'armature="{50 * spin}"/></body>'
             )
-            motors.append(f'<velocity name="{name}/{side}" joint="{name}/{side}" kv="{2000 * spin}"/>')
+            motors.append(
+                f'<velocity name="{name}/{side}" joint="{name}/{side}" kv="{2000 * spin}"/>'
+            )
         bodies.append(
             f'<body name="{name}" pos="{x} {y} {height}" euler="0 0 {yaw}"><freejoint/>'
             f"{inertial(base)}{''.join(geoms(base))}{''.join(wheels)}</body>"
@@ -73,13 +76,19 @@ def main(world_file, bridge_file):
     state, node, outputs = mujoco.MjData(physics), rclpy.create_node("wheeled_robots"), {}
 
     def drive(name, twist):
-        half, radius = (float(robots[name].findtext(f".//wheel_{k}")) for k in ("separation", "radius"))
+        half, radius = (
+            float(robots[name].findtext(f".//wheel_{k}")) for k in ("separation", "radius")
+        )
         for side, sign in (("left", -0.5), ("right", 0.5)):
             speed = twist.linear.x + sign * half * twist.angular.z
             state.actuator(f"{name}/{side}").ctrl = speed / radius
 
     for row in yaml.safe_load(Path(bridge_file).read_text()):
-        kind, topic, name = ros_type(row["ros_type_name"]), row["ros_topic_name"], row["gz_topic_name"].split("/")[-2]
+        kind, topic, name = (
+            ros_type(row["ros_type_name"]),
+            row["ros_topic_name"],
+            row["gz_topic_name"].split("/")[-2],
+        )
         if row["direction"] == "ROS_TO_GZ":
             assert row["gz_topic_name"] == f"/model/{name}/cmd_vel"
             node.create_subscription(kind, topic, partial(drive, name), 10)

@@ -1,0 +1,45 @@
+import importlib
+import re
+
+import pytest
+
+from hamilton_alloc.scenario import load_scenario
+from support.scenarios import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL
+    )
+
+
+@pytest.mark.parametrize("code", blocks("library.md", "python"), ids=lambda _: "example")
+def test_the_library_examples_hold_their_own_assertions(code):
+    assert "assert " in code
+    exec(code, {})
+
+
+@pytest.mark.parametrize(
+    "layer", ["allocation", "analysis", "coordination", "coverage", "ros", "scenario"]
+)
+def test_every_public_name_is_documented(layer):
+    text = (ROOT / "docs/library.md").read_text("utf-8")
+    for name in importlib.import_module(f"hamilton_alloc.{layer}").__all__:
+        assert re.search(rf"[`.]{name}\b", text), name
+
+
+def test_the_tutorials_scenario_moves_robots(write):
+    text = blocks("tutorial.md", "yaml")[0].replace("config/", f"{ROOT}/config/")
+    assert load_scenario(write(text)).plan().allocation == {"upstairs": 3, "lobby": 1}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [each.lower().replace("`", "").replace(" ", "-") for each in headings]
