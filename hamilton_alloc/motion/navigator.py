@@ -7,7 +7,8 @@ from enum import IntEnum
 import numpy as np
 import shapely
 
-from .._arrays import Bools, Floats, norm
+from .._arrays import Bools, Floats
+from .fixed_robots import FixedRobots
 from .right_of_way import RightOfWay
 from .route import Route
 from .safety import safe_commands
@@ -55,9 +56,9 @@ class Navigator:
         }
         self._arrived &= self._routes.keys()
         under_way = {n for n, route in self._routes.items() if route.is_possible} - self._arrived
-        if not driven.all():
-            self._detour_one(now, under_way, positions[~driven], slack[~driven])
-        aside = self._right_of_way.step(now, self._routes, under_way)
+        fixed = FixedRobots(robot, positions[~driven], slack[~driven])
+        self._detour_one(now, under_way, fixed)
+        aside = self._right_of_way.step(now, self._routes, under_way, fixed)
 
         wanted, states = np.zeros_like(positions), [RobotState.IDLE] * len(names)
         for i in np.flatnonzero(driven).tolist():
@@ -102,22 +103,19 @@ class Navigator:
             self._arrived.discard(name)
         return route
 
-    def _detour_one(self, now: float, under_way: set[str], fixed: Floats, slack: Floats) -> None:
+    def _detour_one(self, now: float, under_way: set[str], fixed: FixedRobots) -> None:
         """Send one blocked robot round the robots that cannot be asked to move."""
         robot, patience = self._world.robot, self._right_of_way.patience
         for name in sorted(under_way):
             route = self._routes[name]
             if (
                 now - max(route.advanced_at, self._detoured_at.get(name, -math.inf)) < patience
-                or (norm(fixed - route.position) - slack).min() > 4 * robot.radius
+                or fixed.distance_to(route.position) > 4 * robot.radius
             ):
                 continue
             self._detoured_at[name] = now + 2 * patience
-            discs = shapely.buffer(
-                shapely.points(fixed), 1.9 * robot.clearance + slack, quad_segs=3
-            )
             ends = np.array([route.position, route.goal])
-            for area in self._world.surroundings(ends, shapely.union_all(discs)):
+            for area in self._world.surroundings(ends, fixed.keep_out):
                 if area.geometry.distance(shapely.Point(route.goal)) < robot.radius / 2:
                     self._routes[name] = Route(self._world.roadmap_of(area), ends[0], ends[1], now)
                     break

@@ -2,7 +2,7 @@
 
 A robot that makes no headway claims right of way. Robots in its path step aside and wait
 until it has passed, and so do robots in their paths. An older claim beats a newer one.
-A claim that gets nowhere lapses, so that another robot has its turn.
+A claim that gets nowhere lapses, so that another robot has its turn, and its robot backs off.
 """
 
 import math
@@ -12,6 +12,8 @@ import shapely
 
 from .._arrays import Floats
 from ..coverage import Region
+from .fixed_robots import FixedRobots
+from .retreats import Retreats
 from .route import Route
 from .world import World
 
@@ -42,8 +44,11 @@ class RightOfWay:
         self._lapsed_at: dict[str, float] = {}
         self.patience = 1 + math.pi / robot.max_turn_rate + 2 * robot.radius / robot.max_speed
         """How long a robot may make no headway before it counts as blocked."""
+        self._retreats = Retreats(world, self.patience)
 
-    def step(self, now: float, routes: dict[str, Route], under_way: set[str]) -> dict[str, Route]:
+    def step(
+        self, now: float, routes: dict[str, Route], under_way: set[str], fixed: FixedRobots
+    ) -> dict[str, Route]:
         """Return the routes that robots must follow in place of their own."""
         self._claims = [
             claim for claim in self._claims if self._goes_on(claim, now, routes, under_way)
@@ -51,8 +56,9 @@ class RightOfWay:
         self._grant_claims(now, routes, under_way)
         for claim in list(self._claims):
             if claim in self._claims:
-                self._clear_the_way(claim, now, routes)
-        return {name: each.route for claim in self._claims for name, each in claim.aside.items()}
+                self._clear_the_way(claim, now, routes, fixed)
+        aside = {name: each.route for claim in self._claims for name, each in claim.aside.items()}
+        return self._retreats.step(now, routes, under_way) | aside
 
     def involved(self) -> set[str]:
         return {name for claim in self._claims for name in (claim.claimant, *claim.aside)}
@@ -75,6 +81,7 @@ class RightOfWay:
         if now - max(claim.since, *(route.advanced_at for route in members)) < 2 * self.patience:
             return True
         self._lapsed_at[claim.claimant] = now
+        self._retreats.note_failure(claim.claimant, now, routes)
         return False
 
     def _grant_claims(self, now: float, routes: dict[str, Route], under_way: set[str]) -> None:
@@ -82,13 +89,15 @@ class RightOfWay:
         lapsed = {name: self._lapsed_at.get(name, -math.inf) for name in blocked}
         reach = _HOLD_UP_RANGE * self._world.robot.radius
         for name in sorted(blocked, key=lambda name: (lapsed[name], name)):
-            if now - lapsed[name] < 1.5 * self.patience:
-                break
+            if now - lapsed[name] < 1.5 * self.patience or name in self._retreats:
+                continue
             busy = self.involved()
             if all(math.dist(routes[name].position, routes[b].position) > reach for b in busy):
                 self._claims.append(_Claim(name, routes[name], now))
 
-    def _clear_the_way(self, claim: _Claim, now: float, routes: dict[str, Route]) -> None:
+    def _clear_the_way(
+        self, claim: _Claim, now: float, routes: dict[str, Route], fixed: FixedRobots
+    ) -> None:
         robot, rank = self._world.robot, self._claims.index(claim)
         exempt = {name for c in self._claims[: rank + 1] for name in (c.claimant, *c.aside)}
         for mover in [claim.route, *(aside.route for aside in claim.aside.values())]:
@@ -99,7 +108,7 @@ class RightOfWay:
                     name not in exempt
                     and math.dist(route.position, mover.position) < _ASKING_RANGE * robot.radius
                     and self._is_in_the_way(route.position, mover)
-                    and (aside := self._step_aside(name, mover, claim, now, routes))
+                    and (aside := self._step_aside(name, mover, claim, now, routes, fixed))
                 ):
                     self._claims = [other for other in self._claims if other.claimant != name]
                     for other in self._claims:
@@ -112,7 +121,13 @@ class RightOfWay:
         return line.distance(point) < 2 * self._world.robot.guard and line.project(point) > 0
 
     def _step_aside(
-        self, name: str, mover: Route, claim: _Claim, now: float, routes: dict[str, Route]
+        self,
+        name: str,
+        mover: Route,
+        claim: _Claim,
+        now: float,
+        routes: dict[str, Route],
+        fixed: FixedRobots,
     ) -> _Aside | None:
         """Find the nearest spot off the claim's paths that does not lie beyond the mover."""
         robot, position = self._world.robot, routes[name].position
@@ -124,7 +139,8 @@ class RightOfWay:
         taken = shapely.union_all([path, mover.line(), shapely.multipoints(spots)])
         taken = taken.buffer(2.2 * robot.clearance, quad_segs=3)
         behind = shapely.multipoints([mover.position, claim.route.position])
-        for area in self._world.surroundings(position[None], behind.buffer(2 * robot.guard)):
+        keep_out = behind.buffer(2 * robot.guard).union(fixed.keep_out)
+        for area in self._world.surroundings(position[None], keep_out):
             spare = area.geometry.difference(taken)
             if spare.area > 0:
                 spot = Region(spare).nearest(position[None])[0]

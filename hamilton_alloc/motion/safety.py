@@ -15,6 +15,7 @@ from .world import World
 _TURNS = np.radians([0, *range(-105, 0, 15), *range(15, 90, 15)])
 # Passing on the right breaks head-on and circular ties.
 _KEEP_RIGHT = np.cos(np.where(_TURNS < 0, 0.75, 1.0) * _TURNS)
+_WIDEST_SKEW = np.radians(60)
 _ABOUT_TURN = np.radians(140)
 
 
@@ -22,7 +23,7 @@ class SpeedLimits:
     """How fast each robot may move in any direction. `slack` widens robots with old poses."""
 
     def __init__(self, world: World, positions: Floats, slack: Floats) -> None:
-        robot = self._robot = world.robot
+        robot = world.robot
         travel = robot.max_speed * robot.reaction_time
         pairs = KDTree(positions).query_pairs(
             2 * (robot.guard + travel + slack.max()), output_type="ndarray"
@@ -34,14 +35,22 @@ class SpeedLimits:
 
         self._owner = np.concatenate([one, beside_wall])
         self._bearing = np.arctan2(*np.concatenate([to_robot, to_wall]).T[::-1])
-        self._closing = np.maximum(np.concatenate(shares) - robot.guard, 0) / robot.reaction_time
+        gaps = np.concatenate(shares) - robot.guard
+        self._closing = np.maximum(gaps, 0) / robot.reaction_time
+
+        # Poses of unequal age skew the bearings, so robots side by side would creep together.
+        # Hence they go slowly there, and once inside the guard they may only move apart.
+        self._skew = _WIDEST_SKEW * np.clip(-2 * gaps / (robot.guard - robot.radius), 0, 1)
+        self._top_speed = np.full(len(positions), robot.max_speed, dtype=float)
+        np.minimum.at(self._top_speed, one, norm(to_robot) / robot.reaction_time)
 
     def along(self, directions: Floats) -> Floats:
         """Return the highest safe speed for (robots, k) directions, given as angles."""
-        approach = np.cos(directions[self._owner] - self._bearing[:, None])
+        off_bearing = np.arccos(np.cos(directions[self._owner] - self._bearing[:, None]))
+        approach = np.cos(np.maximum(off_bearing - self._skew[:, None], 0))
         allowed = np.full(approach.shape, np.inf)
         np.divide(self._closing[:, None], approach, allowed, where=approach > 1e-9)
-        limits = np.full(directions.shape, self._robot.max_speed, dtype=float)
+        limits = self._top_speed[:, None].repeat(directions.shape[1], axis=1)
         np.minimum.at(limits, self._owner, allowed)
         return limits
 

@@ -51,7 +51,9 @@ def spare_locations(world: World, taken: Sequence[Region], count: int, robots: i
 
     room = world.room_in(world.roadmap.area)
     options = np.array(list(islice(_random_points(room, np.random.default_rng(0)), 2000)))
-    shapes = shapely.union_all([region.geometry for region in taken] or [shapely.Point(room.middle)])
+    shapes = shapely.union_all(
+        [region.geometry for region in taken] or [shapely.Point(room.middle)]
+    )
     clear, chosen = shapely.distance(shapes, shapely.points(options)), []
     for _ in range(count):  # The nearest spot that is a pitch from all else, or the clearest.
         x, y = spot = options[np.where(clear >= pitch, -clear, clear - 1e12).argmax()]

@@ -105,6 +105,24 @@ def test_robots_sent_to_one_point_gather_round_it(model):
     assert np.hypot(*positions.T).max() < 5 * RADIUS
 
 
+@pytest.mark.seeds(4, 100)
+def test_poses_of_unequal_age_cause_no_contact(seed):
+    random, robot = np.random.default_rng(seed), RobotModel(MODELS[seed % 2], RADIUS, 0.5)
+    angles = 2 * np.pi * np.arange(10) / 10 + random.uniform(0, 0.2, 10)
+    starts = np.column_stack([np.cos(angles), np.sin(angles), angles])
+    bodies, navigator = Bodies(robot, starts), Navigator(World(robot))
+    history, ages = [starts] * 3, random.integers(0, 3, 10)
+    for step in range(200):
+        poses = np.array([history[-1 - age][row] for row, age in enumerate(ages)])
+        commands, _ = navigator.step(
+            step / 10, list("abcdefghij"), poses, -starts[:, :2], np.zeros(10)
+        )
+        bodies.command(slice(None), commands)
+        bodies.advance(0.1)
+        history.append(bodies.poses.copy())
+        assert pdist(bodies.poses[:, :2]).min() >= 2 * RADIUS
+
+
 def test_distances_go_round_walls():
     world = World(RobotModel(radius=RADIUS), rooms(door=0.14))
     ((around, straight),) = world.distances(np.array([[-1, 0.8]]), np.array([[1, 0.8], [-1, 0]]))

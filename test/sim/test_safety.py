@@ -66,12 +66,13 @@ def test_nothing_is_touched_and_the_run_settles(make, seed, write):
         assert free.geometry.boundary.distance(paths) >= radius
 
 
-@pytest.mark.seeds(2, 20)
-def test_robots_of_different_adapters_pass_in_the_open(seed):
-    run = Run(crossing() | {"seed": seed}, adapters=2)
+@pytest.mark.seeds(1, 20)
+@pytest.mark.parametrize("make", [crossing, doorway])
+def test_robots_of_different_adapters_get_past_each_other(make, seed):
+    run = Run(make() | {"seed": seed}, adapters=2)
     closest = []
     run.until(
-        lambda: closest.append(pdist(run.bodies.poses[:, :2]).min()) or run.seen.settled_at, 300
+        lambda: closest.append(pdist(run.bodies.poses[:, :2]).min()) or run.seen.settled_at, 900
     )
     assert min(closest) >= 0.12
 
