@@ -14,6 +14,8 @@ from ..scenario import load_scenario
 from ..sim.driver import Simulation
 from .output import Outcome, Progress, describe, output_folder
 
+_SEARCHING = "teams are working out their values"
+
 
 def simulate(arguments: Namespace) -> Outcome:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed)
@@ -23,6 +25,7 @@ def simulate(arguments: Namespace) -> Outcome:
     folder = output_folder(arguments.out)
     with Progress() as progress:
         commentary = _Commentary(progress)
+        simulation.on_search = lambda: progress.status(f"{simulation.time:6.1f} s  {_SEARCHING}")
         recording = run(
             simulation, scenario, arguments.rule, arguments.timeout, arguments.record, commentary
         )
@@ -74,7 +77,7 @@ class _Commentary:
             self._progress.note(f"{so_far.time:6.1f} s  {problem}")
         self._problems_told.update(problems)
         sizes = [len(entry.robots) for entry in so_far.roster.teams] if so_far.roster else []
-        phase = "robots under way" if so_far.rounds else "teams are working out their values"
+        phase = "robots under way" if so_far.rounds else _SEARCHING
         self._progress.status(f"{so_far.time:6.1f} s  {phase}; team sizes {sizes[:12]}")
 
 

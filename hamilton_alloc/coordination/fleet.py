@@ -36,6 +36,7 @@ class FleetMachine:
         self.obeyed: dict[str, str] = {}
         """The team whose goal each driven robot followed in the last step."""
         self._identity = identity
+        self._stopped_without_roster = False
         self._index = {name: i for i, name in enumerate(robots)}
         self._unseen = {*robots, *expected}
         self._world = world
@@ -52,6 +53,7 @@ class FleetMachine:
         return self._copy.stop_count % 2 == 1
 
     def set_emergency_stop(self, stop: bool) -> None:
+        self._stopped_without_roster = stop and self._copy.roster is None
         if stop != self.is_stopped:
             self._copy.stop_count += 1
         if stop:
@@ -68,6 +70,8 @@ class FleetMachine:
         clock = self._clock
         clock.advance(now)
         self._copy.receive(message)
+        if self._stopped_without_roster:  # An earlier release must not undo a stop made since.
+            self.set_emergency_stop(True)
         if isinstance(message, TeamCommand):
             if not len(message.robots) == len(message.x) == len(message.y) or not math.isfinite(
                 sum(message.x) + sum(message.y)

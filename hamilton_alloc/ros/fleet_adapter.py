@@ -46,14 +46,15 @@ class FleetAdapter(MachineNode):
             self.unique_name(), names, list(scenario.robots), scenario.world, scenario.timeouts
         )
         window = Window(scenario) if interface == "turtlesim" else None
+        self._patience = scenario.timeouts.pose
         self._links = {}
         for name in names:
             robot = scenario.robots[name]
             topics = (_INTERFACES[interface] or robot.interface).of(name)
             spawn = robot.pose if topics.pose_frame == "spawn" else None
-            self._links[name] = RobotLink(self, topics, spawn, window, partial(self._observe, name))
+            on_pose = partial(self._observe, name)
+            self._links[name] = RobotLink(self, topics, spawn, window, self._patience, on_pose)
 
-        self._patience = scenario.timeouts.pose
         self._started = self._stepped = time.monotonic()
         self.create_service(SetBool, "emergency_stop", self._emergency_stop)
         self.create_wall_timer(CONTROL_PERIOD, self._stop_if_clock_stands)
@@ -70,7 +71,7 @@ class FleetAdapter(MachineNode):
         findings = super().health()
         if time.monotonic() - self._started > _DISCOVERY:
             for name in self._fleet.silent_robots():
-                cause = why_silent(self, self._links[name].poses)
+                cause = why_silent(self, self._links[name].poses, self._links[name].lateness)
                 findings.append(Finding(Level.ERROR, name, f"silent: {cause}"))
             for name, link in self._links.items():
                 if link.commands.get_subscription_count() == 0 and self.now():

@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from rclpy.node import Node
 
 from ..analysis._wire import decode_time, yaw_of
 from ..coordination.fleet import Pose
 from ..errors import RunError
 from ..scenario._robots import Interface
 from ..sim.turtlesim import Window
+from .base import BaseNode
 from .transport import newest_only, ros_type
 
 # A stamp further back than this is a restarted clock, not a message that was overtaken.
 _REORDERING = 2.0
+# A stamp that is older than this is from a clock of the robot's own, not delayed.
+_OTHER_CLOCK = 30.0
 
 
 def turtlesim_type(name: str) -> Any:
@@ -35,15 +37,18 @@ class RobotLink:
 
     def __init__(
         self,
-        node: Node,
+        node: BaseNode,
         interface: Interface,
         spawn: Pose | None,
         window: Window | None,
+        max_age: float,
         on_pose: Callable[[Pose], None],
     ) -> None:
         self._node, self._spawn, self._window, self._on_pose = node, spawn, window, on_pose
         self._kind = interface.pose_type
-        self._stamp = -math.inf
+        self._stamp, self._max_age = -math.inf, max_age
+        self.lateness: float | None = None
+        """How old the last pose was, if it was refused for that."""
         pose_type = {"odometry": Odometry, "pose_stamped": PoseStamped}.get(self._kind)
         self.poses = node.create_subscription(
             pose_type or turtlesim_type("msg/Pose"),
@@ -65,14 +70,23 @@ class RobotLink:
         twist.angular.z = velocity[2]
         self.commands.publish(self._command)
 
+    def _is_current(self, stamp: float) -> bool:
+        """Refuse a pose that is late, overtaken or repeated, as far as its stamp can tell."""
+        if stamp == 0:
+            return True
+        age = self._node.now() - stamp
+        self.lateness = age if self._max_age < age < _OTHER_CLOCK else None
+        if self.lateness or 0 <= self._stamp - stamp < _REORDERING:
+            return False
+        self._stamp = stamp
+        return True
+
     def _receive(self, message: Any) -> None:
         if self._kind == "turtlesim":
             x, y, yaw = message.x, message.y, message.theta
         else:
-            stamp = decode_time(message.header.stamp)
-            if 0 < self._stamp - stamp < _REORDERING:
+            if not self._is_current(decode_time(message.header.stamp)):
                 return
-            self._stamp = stamp
             pose = message.pose.pose if self._kind == "odometry" else message.pose
             x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
         if self._window is not None:

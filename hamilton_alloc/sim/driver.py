@@ -34,6 +34,7 @@ class Simulation:
     ) -> None:
         self.bodies = Bodies(scenario.world.robot, scenario.starting_poses)
         self.listeners: list[Callable[[Message], None]] = []
+        self.on_search: Callable[[], None] = lambda: None
         self.network: Network | None = None
         self.muted: set[str] = set()
         self.clock_offset = 0.0
@@ -87,6 +88,7 @@ class Simulation:
 
     def _step_node(self, node: Machine, now: float) -> list[Message]:
         while isinstance(node, TeamMachine) and (job := node.job()):
+            self.on_search()
             job.finish(work_out(job.mission, job.sizes))
         if not isinstance(node, FleetMachine):
             return node.step(now)

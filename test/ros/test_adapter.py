@@ -67,15 +67,24 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
 def test_each_kind_of_mismatch_is_named(system):
     from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
     from nav_msgs.msg import Odometry
+    from rclpy.duration import Duration
 
     from hamilton_alloc.ros.transport import latched
 
-    nodes = system(one_team(["typed", "picky", "renamed"]), "robots").start("fleet_adapter")
+    nodes = system(one_team(["typed", "picky", "renamed", "late"]), "robots").start("fleet_adapter")
     nodes.monitor.create_publisher(PoseStamped, "typed/odom", 1)
     nodes.listen(TwistStamped, "typed/cmd_vel")
     nodes.listen(Twist, "picky/cmd_vel", latched(1))
     nodes.monitor.create_publisher(Odometry, "renamed/odometry", 1)
+    late, odometry = nodes.monitor.create_publisher(Odometry, "late/odom", 1), Odometry()
+
+    def publish_late():
+        odometry.header.stamp = (nodes.monitor.get_clock().now() - Duration(seconds=3)).to_msg()
+        late.publish(odometry)
+
+    nodes.monitor.create_timer(0.1, publish_late)
     for cause in (
+        "poses on /late/odom are about 3 s old",
         "on /typed/odom, not nav_msgs/msg/Odometry; set 'pose_type: pose_stamped'",
         "on /typed/cmd_vel, not geometry_msgs/msg/Twist; set 'command_type: twist_stamped'",
         "on /picky/cmd_vel does not match",

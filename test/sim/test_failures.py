@@ -107,6 +107,17 @@ def test_the_emergency_stop_reaches_every_adapter_and_outlives_a_restart():
     assert run.settle() == [1, 2, 3]
 
 
+def test_a_stop_holds_when_given_to_an_adapter_that_has_only_just_restarted():
+    run = transferring()
+    for stop in (True, False):
+        run.nodes["adapter_0"].set_emergency_stop(stop)
+        run.wait(1)
+    run.start("adapter_0")
+    run.nodes["adapter_0"].set_emergency_stop(True)
+    run.wait(3)
+    assert run.reports("emergency stop: set")
+
+
 @pytest.mark.parametrize("jump", [-1000.0, -0.3, 1000.0])
 def test_a_clock_that_jumps_moves_no_extra_robot(jump):
     run = transferring()
