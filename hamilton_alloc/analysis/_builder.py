@@ -77,7 +77,7 @@ class RecordingBuilder:
             key = message.team, message.revision
             if len(message.values) >= len(self._curves.get(key, message).values):
                 self._curves[key] = message
-        if isinstance(message, FleetState | AllocatorStatus):
+        if isinstance(message, FleetState | AllocatorStatus | Roster):
             is_settled = self._watch.is_settled
             if not is_settled or self.settled_at is None:
                 self.settled_at = self.time if is_settled else None

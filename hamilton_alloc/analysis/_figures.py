@@ -6,11 +6,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from PIL import Image
 
 from .._arrays import Floats
 from ..motion.navigator import RobotState
@@ -18,8 +16,6 @@ from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
 from ._recording import Recording
 from ._replay import widened
 from ._scene import team_colour
-
-_GIF_FRAMES = 70
 
 
 def save(figure: Figure, *paths: Path) -> None:
@@ -96,28 +92,6 @@ def curves(recording: Recording) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         _name_teams(axes, lines, [quote.team for quote in known])
     return figure
-
-
-def write_gif(recording: Recording, path: Path) -> None:
-    view, images = view_of_run(recording), []
-    width, height = view[1] - view[0]
-    frames = np.unique(np.linspace(0, len(recording.times) - 1, _GIF_FRAMES).astype(int))
-    with style():
-        figure = Figure(6.4 * np.array([width, height]) / max(width, height) + [0, 0.3], dpi=90)
-        canvas, top = FigureCanvasAgg(figure), 1 - 0.3 / figure.get_figheight()
-        for frame in frames:
-            figure.clear()
-            axes = figure.add_axes((0, 0, 1, top))
-            draw_frame(axes, recording, frame, view)
-            axes.set_axis_off()
-            value = recording.measured_objective[frame]
-            title = f"t = {recording.times[frame]:.1f} s"
-            axes.set_title(title + (f"    G = {value:.4g}" if np.isfinite(value) else ""))
-            canvas.draw()  # type: ignore[no-untyped-call]
-            images.append(Image.fromarray(np.array(canvas.buffer_rgba())[..., :3]))  # type: ignore[no-untyped-call]
-    palette = images[-1].quantize(128)
-    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
-    first.save(path, save_all=True, append_images=rest, duration=[100] * len(rest) + [1500], loop=0)
 
 
 def _starting_frame(recording: Recording) -> int:

@@ -13,6 +13,7 @@ from ..coordination.messages import Round
 from . import _figures
 from ._animation_data import animation_data, data_uri
 from ._drawing import style
+from ._gif import write_gif
 from ._recording import Recording
 from ._round_graphs import round_graphs
 from ._summary import describe_gap
@@ -34,7 +35,7 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
     for name, figure in figures.items():
         _figures.save(figure, folder / f"{name}.png", folder / f"{name}.pdf")
     if gif and len(recording.times):
-        _figures.write_gif(recording, folder / "run.gif")
+        write_gif(recording, folder / "run.gif")
 
     damage = "; ".join(recording.damage)
     page = Template((_PAGE / "report.html").read_text("utf-8")).substitute(

@@ -26,7 +26,7 @@ def spaced_goals(world: World, goals: Floats, movable: Bools, slack: Floats) -> 
         push = apart * (np.maximum(overlap, 0) / 2 / norm(apart))[:, None]
         # Several full pushes at once would fling a goal much further than it needs to go.
         crowding = np.bincount(np.append(one, other), np.tile(overlap > 0, 2), len(goals))
-        share = (movable / np.maximum(crowding / 2, 1))[:, None]
+        share = (movable / np.maximum(crowding, 1))[:, None]
         np.add.at(goals, one, push * share[one])
         np.add.at(goals, other, -push * share[other])
     return goals
