@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Floats, Ints
+from ..errors import InputError
 from ._quote import Quote
 
 PairFunction = Callable[[str, str], float]
@@ -25,6 +26,10 @@ class Graph:
     edges: Collection[tuple[str, str]] | None = None
     cost: PairFunction | None = None
     distance: PairFunction | None = None
+
+    def __post_init__(self) -> None:
+        if self.edges is not None:  # An iterator would be used up by its first reader.
+            object.__setattr__(self, "edges", tuple(self.edges))
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,13 @@ class Market:
     def along(self, function: PairFunction | None, arcs: Ints) -> Floats:
         if function is None:
             return np.zeros(len(arcs))
-        return np.array([function(self.quotes[a].team, self.quotes[b].team) for a, b in arcs])
+        values = np.array([function(self.quotes[a].team, self.quotes[b].team) for a, b in arcs])
+        for a, b in arcs[~(np.isfinite(values) & (values >= 0))][:1]:
+            raise InputError(
+                f"the cost and distance from {self.quotes[a].team!r} to {self.quotes[b].team!r} "
+                "must be finite and not negative; to forbid a transfer, leave out its edge"
+            )
+        return values
 
     def incidence(self, arcs: Ints) -> coo_array:
         """Return the matrix that turns flows on arcs into the change in each team's size."""

@@ -52,7 +52,14 @@ def optimality_gap(market: Market, sizes: Ints) -> float:
         hopeful.append(replace(_at_best(quote, first, last), margin=0.0))
     best_case = replace(market, quotes=hopeful)
     best, unsearched = best_sizes(best_case)
+    if _beyond_limits(market, sizes) > _beyond_limits(market, best):
+        return math.inf  # However high its G, it is not a valid allocation.
     return max(net_gain(best_case, best) - net_gain(market, sizes), 0.0) + unsearched
+
+
+def _beyond_limits(market: Market, sizes: Ints) -> int:
+    teams = zip(market.quotes, sizes.tolist(), strict=True)
+    return sum(max(quote.min_robots - size, size - quote.most, 0) for quote, size in teams)
 
 
 def is_fully_known(market: Market) -> bool:

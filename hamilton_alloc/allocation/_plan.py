@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Integral
 
 from ..errors import InputError
 from ._decision import Decision, Rule, decide, requests
 from ._graph import Graph
-from ._quote import Mission, Quote, Table, upper_limit
+from ._quote import Mission, Quote, Table, as_mission, upper_limit
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Team:
     weight: float = 1.0
     min_robots: int = 1
     max_robots: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.robots, Integral) or self.robots < 0:
+            raise InputError(f"team {self.name!r}: robots must be a whole number, zero or more")
 
 
 @dataclass(frozen=True)
@@ -46,10 +51,7 @@ class Plan:
 def plan(teams: Sequence[Team], graph: Graph | None = None, rule: Rule = "optimal") -> Plan:
     """Trade until no round moves a robot."""
     graph = graph or Graph()
-    missions = {
-        team.name: team.mission if isinstance(team.mission, Mission) else Table(team.mission)
-        for team in teams
-    }
+    missions = {team.name: as_mission(team.mission) for team in teams}
     _check_names(teams, graph)
     quotes = [_first_quote(team, missions[team.name]) for team in teams]
     rounds: list[Decision] = []

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +37,8 @@ class Table(Mission):
     """A mission given as F(0), F(1), ... The table's length caps the team."""
 
     def __init__(self, values: Sequence[float]) -> None:
+        if isinstance(values, Mapping | Set) or not isinstance(values, Iterable):
+            raise InputError("a mission must be a Mission, or a list F(0), F(1), ...")
         self._values = tuple(values)
         if not self._values:
             raise InputError("a table needs at least F(0)")
@@ -47,6 +49,10 @@ class Table(Mission):
 
     def values(self, first: int, last: int) -> Sequence[float]:
         return self._values[first : last + 1]
+
+
+def as_mission(mission: Mission | Sequence[float]) -> Mission:
+    return mission if isinstance(mission, Mission) else Table(mission)
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,7 @@ class Quote:
             raise InputError(f"team {self.team!r}: the weight must be positive and finite")
         if len(self.values) == 0 or not math.isfinite(self.weight * sum(map(abs, self.values))):
             raise InputError(f"team {self.team!r}: the weighted values must be finite numbers")
-        if min(self.robots, self.min_robots) < 0 or self.most < self.min_robots:
+        if not 0 <= self.min_robots <= self.most:
             raise InputError(f"team {self.team!r}: it needs 0 <= min_robots <= max_robots")
 
     @property

@@ -29,7 +29,7 @@ def graph_of(recorded: Round) -> Graph:
 
 def widened(quote: Quote, curves: Sequence[Estimate]) -> Quote:
     """Extend a quote by what the team said later about the same mission."""
-    for curve in curves:
+    for curve in curves if quote.max_robots != 0 else ():  # A team that is gone has no curve.
         start = quote.first_size - curve.first_size
         overlap = curve.values[start : start + len(quote.values)]
         if curve.team == quote.team and start >= 0 and list(overlap) == list(quote.values):

@@ -1,12 +1,13 @@
 """Runs a scenario without ROS."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ..allocation import Mission, Rule
+from ..allocation import Rule
 from ..scenario import Scenario
+from ..scenario._model import Missions
 from ..sim.driver import Simulation, time_limit
 from ._bag_writer import BagWriter, run_info
 from ._builder import RecordingBuilder
@@ -20,7 +21,7 @@ def simulate(
     scenario: Scenario,
     *,
     rule: Rule = "optimal",
-    missions: Mapping[str, Mission] | None = None,
+    missions: Missions | None = None,
     timeout: float | None = None,
     record: str | os.PathLike[str] | None = None,
 ) -> Recording:

@@ -31,7 +31,8 @@ def of_recording(recording: Recording) -> Summary:
     is_within_limits = all(q.min_robots <= q.robots <= q.most for q in quotes)
     warnings = _warnings(quotes) if held and not held[-1].trades else []
     measured, quoted = [math.nan, *recording.measured_objective[-1:]][-1], summary["objective"]
-    if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted):
+    noise = sum(quote.weight * quote.margin for quote in quotes)
+    if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted) - 2 * noise:
         warnings.append("the robots fall short of the quoted G: is there room for them to stand?")
     return summary | {
         "converged": recording.settled_at is not None and is_within_limits,
@@ -95,9 +96,11 @@ def _common(
 def _warnings(quotes: Sequence[Quote]) -> list[str]:
     warnings = []
     for quote in quotes:
-        if not quote.min_robots <= quote.robots <= quote.most:
-            warnings.append(f"{quote.team}: it ends with {quote.robots} robots, outside its limits")
-        if fault := quote.broken_assumption():
+        if quote.robots and quote.max_robots == 0:
+            warnings.append(f"{quote.team}: it may keep no robots, but no neighbour can take them")
+        elif not quote.min_robots <= quote.robots <= quote.most:
+            warnings.append(f"{quote.team}: its size, {quote.robots}, is outside its limits")
+        if quote.max_robots != 0 and (fault := quote.broken_assumption()):
             warnings.append(
                 f"{quote.team}: {fault}, against the paper's assumption of diminishing returns"
             )

@@ -3,8 +3,6 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-import numpy as np
-
 from ..analysis._summary import of_plan
 from ..coordination import CoverageMission
 from ..coverage import CostCurve
@@ -55,6 +53,7 @@ def plan(arguments: Namespace) -> Outcome:
         }
         result = scenario.plan(arguments.rule, missions)
     summary = of_plan(result)
+    summary["warnings"] += scenario.notes
     if scenario.events:
         summary["warnings"].append("this is the plan for the start; 'simulate' plays the events")
     return Outcome(summary, describe(summary, scenario.starting_sizes), result.converged)
@@ -104,5 +103,4 @@ def _concerns(scenario: Scenario) -> Iterator[str]:
             unreachable = 1 - team.room.area / team.region.shrunk(world.robot.clearance).area
             if unreachable > 0.01:
                 yield f"{name}: {unreachable:.0%} of its region is out of reach, but still counts"
-    if len(set(world.part_of(np.array([team.location for team in scenario.teams.values()])))) > 1:
-        yield "walls part some teams from others, so they cannot trade; are the doors wide enough?"
+    yield from scenario.notes

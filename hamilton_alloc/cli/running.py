@@ -85,6 +85,7 @@ def _conclude(recording: Recording, folder: Path, bag: Path | None) -> Outcome:
     picture = (folder / f"{recording.scenario.name}.png").absolute()
     _figures.save(_figures.overview(recording), picture)
     summary = of_recording(recording)
+    summary["warnings"] += recording.scenario.notes
     summary["picture"] = str(picture)
     lines = [describe(summary, recording.scenario.starting_sizes), f"Picture: {picture}"]
     lines += [f"Recording: {bag}"] * (bag is not None)

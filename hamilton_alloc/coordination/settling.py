@@ -30,7 +30,7 @@ class SettleWatch:
         present = [entry.team for entry in roster.teams if entry.state == TeamState.PRESENT]
         commands = [self._commands[team] for team in present if team in self._commands]
         return (
-            bool(present)
+            any(entry.state != TeamState.SILENT for entry in roster.teams)
             and not any(e.robots for e in roster.teams if e.state == TeamState.SILENT)
             and not status.pending_events
             and all(each.settled and each.roster_epoch == roster.epoch for each in commands)

@@ -73,6 +73,8 @@ class Gaussian(Density):
     angle: float = 0.0
 
     def __post_init__(self) -> None:
+        if np.shape(self.center) != (2,) or np.shape(self.scale) != (2,):
+            raise InputError("a Gaussian's center and scale must each be a pair of numbers")
         if not all(0 < scale < math.inf for scale in self.scale):
             raise InputError("a Gaussian's scales must be positive and finite")
         if not np.isfinite([*self.center, self.angle]).all():

@@ -58,6 +58,8 @@ def find_scenario(source: str | os.PathLike[str]) -> Path:
 
 def load_scenario(source: str | os.PathLike[str], *, seed: int | None = None) -> Scenario:
     """Read a scenario from a path or by a bundled one's name. `seed` replaces the file's."""
+    if seed is not None and not 0 <= seed <= LARGEST_SEED:
+        raise InputError(f"the seed must be from 0 to {LARGEST_SEED}, not {seed}")
     path = find_scenario(source)
     text = decode(read_bytes(path, _limits.TEXT_BYTES), str(path))
     scenario = parse_scenario(text, str(path), Files(path.parent))

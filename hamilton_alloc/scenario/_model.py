@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Floats, Point
 from ..allocation import Graph, Mission, Plan, Rule, Table, Team, plan
+from ..allocation._quote import as_mission
 from ..coordination.allocator import AllocatorConfig
 from ..coordination.machine import Timeouts
 from ..coordination.missions import CoverageMission, Parked, PlacedMission
@@ -18,6 +19,9 @@ from ..errors import InputError
 from ..motion.world import World
 from ._layout import StartingGrid, parking_spots
 from ._robots import RobotSpec
+from ._yaml import suggestion
+
+Missions = Mapping[str, Mission | Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Scenario:
 
     def mission(self, team: str) -> Mission:
         """Return a team's mission as the run starts."""
-        spec = self.teams[team]
+        spec = self._spec(team)
         if spec.coverage is not None:
             return CoverageMission(spec.coverage, seed=self.seed, empty_value=spec.empty_value)
         if spec.values is None:
@@ -69,19 +73,36 @@ class Scenario:
             )
         return Table(spec.values)
 
-    def plan(self, rule: Rule = "optimal", missions: Mapping[str, Mission] | None = None) -> Plan:
+    def plan(self, rule: Rule = "optimal", missions: Missions | None = None) -> Plan:
         """Allocate the robots as the run starts. `missions` replaces those of some teams."""
-        teams = []
+        teams, given = [], self.replacements(missions)
         for name, robots in self.starting_sizes.items():
             spec = self.teams[name]
             if name in self.settings.absent_teams:
                 teams.append(Team(name, robots, [0.0], spec.weight, 0, 0))
             else:
-                mission = (missions or {}).get(name) or self.mission(name)
+                mission = given.get(name) or self.mission(name)
                 teams.append(
                     Team(name, robots, mission, spec.weight, spec.min_robots, spec.max_robots)
                 )
         return plan(teams, self.starting_graph, rule)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of any result should know."""
+        parts = self.world.part_of(np.array([team.location for team in self.teams.values()]))
+        parted = (
+            "walls part some teams from others, so they cannot trade; are the doors wide enough?"
+        )
+        return [parted] * (len(set(parts)) > 1)
+
+    def replacements(self, missions: Missions | None) -> dict[str, Mission]:
+        return {self._spec(team).name: as_mission(each) for team, each in (missions or {}).items()}
+
+    def _spec(self, team: str) -> TeamSpec:
+        if team not in self.teams:
+            raise InputError(f"{self.name}: unknown team {team!r}{suggestion(team, self.teams)}")
+        return self.teams[team]
 
     @cached_property
     def geography(self) -> Geography:

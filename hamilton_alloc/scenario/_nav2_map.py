@@ -17,6 +17,8 @@ _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free
 def read_map(files: Files, name: str) -> Region:
     """Return the cells that the map server would publish as free. Unknown cells are not."""
     shown = files.describe(name)
+    if name.lower().endswith((".png", ".pgm", ".bmp", ".jpg")):
+        raise InputError(f"{shown}: give the map's YAML file, which names this image")
     keys = parse(decode(files.read(name), shown), shown).mapping(None, _REQUIRED)
     resolution = keys["resolution"].positive()
     *origin, yaw = keys["origin"].coordinates("x, y, yaw")

@@ -33,6 +33,11 @@ def read_region(node: Node, context: str) -> Region:
     if ("rectangle" in keys) == ("polygon" in keys):
         node.fail(f"{context}{node.key} needs either 'rectangle' or 'polygon'")
     holes = keys["holes"].items() if "holes" in keys and not keys["holes"].is_null else []
+    for hole in holes:
+        if any(isinstance(corner.content, str) for corner in hole.items()):
+            hole.fail(
+                f"{context}'holes' is a list of polygons, so even one hole needs [[[x, y], ...]]"
+            )
     if "rectangle" in keys:
         outline = read_rectangle(keys["rectangle"], context).rings()[0].tolist()
     else:

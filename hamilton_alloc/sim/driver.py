@@ -1,11 +1,11 @@
 """Runs the same state machines as the ROS nodes, in lockstep and without ROS."""
 
 import heapq
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import count
 
-from ..allocation import Mission, Rule
+from ..allocation import Rule
 from ..coordination.allocator import AllocatorMachine
 from ..coordination.fleet import FleetMachine
 from ..coordination.machine import CONTROL_PERIOD, Machine
@@ -13,6 +13,7 @@ from ..coordination.messages import Message
 from ..coordination.quoting import work_out
 from ..coordination.team import TeamMachine
 from ..scenario import Scenario
+from ..scenario._model import Missions
 from .kinematics import Bodies
 
 Network = Callable[[str, str], Iterable[float]]
@@ -29,7 +30,7 @@ class Simulation:
         self,
         scenario: Scenario,
         rule: Rule = "optimal",
-        missions: Mapping[str, Mission] | None = None,
+        missions: Missions | None = None,
         adapters: int = 1,
     ) -> None:
         self.bodies = Bodies(scenario.world.robot, scenario.starting_poses)
@@ -50,8 +51,9 @@ class Simulation:
             f"adapter_{i}": partial(_adapter, scenario, robots[i::adapters])
             for i in range(adapters)
         }
+        given = scenario.replacements(missions)
         for team in scenario.teams:
-            config = scenario.team_config(team, (missions or {}).get(team))
+            config = scenario.team_config(team, given.get(team))
             self._makers[f"team_{team}"] = partial(lambda config, _: TeamMachine(config), config)
         self._makers["allocator"] = lambda identity: AllocatorMachine(identity, allocator)
         for name in self._makers:

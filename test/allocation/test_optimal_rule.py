@@ -103,6 +103,11 @@ def test_donors_pair_with_the_nearest_recipients():
     assert sorted(moves(plan(teams, graph))) == [("a", "d"), ("b", "c")]
 
 
+def test_edges_may_come_from_an_iterator():
+    teams = [Team("a", 3, [0, 1, 2, 3]), Team("b", 1, [0, 5, 10, 15])]
+    assert plan(teams, Graph(zip("a", "b", strict=True))).allocation == {"a": 1, "b": 3}
+
+
 class Watched(Mission):
     increasing, ceiling = True, 0.0
 
@@ -163,6 +168,8 @@ def test_a_curve_that_breaks_the_papers_assumption_is_reported(table, report):
     [
         ([Team("a", 1, [0, math.nan])], None, "finite"),
         ([Team("a", 1, [0, 1], weight=0)], None, "weight"),
+        ([Team("a", 1, {0: 5, 1: 9})], None, "or a list"),
+        ([Team(n, 2, [0, 1, 2, 4]) for n in "ab"], Graph(cost=lambda a, b: math.inf), "its edge"),
         ([Team("a", 1, [0, 1])] * 2, None, "two teams"),
         ([Team("a", 1, [0, 1])], Graph([("a", "z")]), "unknown team 'z'"),
     ],

@@ -69,6 +69,12 @@ def test_a_team_below_its_minimum_is_served_first():
     assert plan(teams, rule="paper").rounds[0].allocation == {"a": 2, "b": 1, "c": 1}
 
 
+def test_a_stall_below_a_minimum_is_not_called_optimal():
+    teams = [Team("a", 2, [0, 10, 20]), Team("b", 1, [0, 1]), Team("c", 0, [0, 1])]
+    result = plan(teams, Graph(PATH[:2]), "paper")
+    assert not result.converged and not result.proven_optimal
+
+
 def test_it_stalls_on_a_path_where_the_optimal_rule_does_not():
     starts = [(*s, 16 - sum(s)) for s in itertools.product(range(1, 14), repeat=3) if sum(s) < 16]
     best = dict(zip("abcd", (6, 4, 4, 2), strict=True))

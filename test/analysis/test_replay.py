@@ -48,6 +48,19 @@ def test_another_weight_or_rule_gives_what_plan_would(cli, write):
     assert "no team 'z'" in cli("replay", "bag", "--weight", "z=1").err
 
 
+def test_a_what_if_does_not_revive_a_team_that_left(cli, write):
+    cli(
+        "simulate",
+        write(tables(events=[{"at": 15, "team": "c", "action": "leave"}])),
+        "--record",
+        "bag",
+    )
+    assert (
+        cli("replay", "bag", "--weight", "a=1", "--json").json
+        == cli("replay", "bag", "--json").json
+    )
+
+
 def test_it_says_where_the_recorded_curves_are_too_short(cli, write):
     content = squares()
     for team in content["teams"]:

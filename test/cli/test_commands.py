@@ -32,6 +32,12 @@ def test_plan_lists_one_transfer_per_robot_and_explains_it(cli, write):
     assert re.search(r"^c +1 +3$", text, re.MULTILINE)
 
 
+def test_plan_says_when_walls_keep_teams_from_trading(cli, write):
+    world = {"bounds": [0, 0, 2.5, 1], "obstacles": [{"rectangle": [1.2, 0, 1.3, 1]}]}
+    result = cli("plan", write(squares(world=world)), "--json").json
+    assert result["rounds"] == [] and "walls part" in result["warnings"][-1]
+
+
 def test_curve_gives_the_closed_forms(cli, write):
     costs = cli("curve", write(squares()), "--max-robots", 2, "--json").json["costs"]
     assert costs == {"west": pytest.approx([1 / 6, 5 / 48]), "east": pytest.approx([1 / 6, 5 / 48])}

@@ -52,6 +52,8 @@ LAUGHS = "".join(f"x-{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12)
         (REGION, "{polygon: [[0, 0], [2, 2], [2, 0], [0, 2]]}", 6, "crosses itself at (1, 1)"),
         (REGION, "{rectangle: [0, 0, 0, 2]}", 6, "team 'north': the rectangle is empty"),
         (REGION, "{rectangle: [0, 0, 2]}", 6, "[xmin, ymin, xmax, ymax]"),
+        (REGION, "{rectangle: [0, 0, 2, 2], holes: [[1, 1], [1, 2]]}", 6, "list of polygons"),
+        (EDGES, "world: {map: office.png}", 11, "give the map's YAML file"),
         (DENSITY, "{type: gausian}", 7, "one of uniform, gaussian"),
         (
             DENSITY,

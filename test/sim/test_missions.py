@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 from hamilton_alloc.analysis import simulate
+from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario
 from support import paper
 from support.quadrature import reference_cells
@@ -65,6 +66,7 @@ def test_an_emergency_draws_robots_and_releases_them():
         ([{"at": 15, "robot": "robot_6", "action": "leave"}], [1, 2, 2]),
         ([{"at": 15, "robot": "robot_1", "action": "join"}], [1, 2, 3]),
         ([{"at": 15, "team": "c", "action": "join"}], [1, 2, 3]),
+        ([{"at": 15, "team": team, "action": "leave"} for team in "abc"], [1, 2, 3]),
         ([{"at": 0, "edges": [["a", "b"]]}], [2, 3, 1]),
     ],
 )
@@ -142,6 +144,12 @@ def test_the_search_example_reaches_the_brute_force_optimum():
     )
     expected = {"forest": forest, "meadow": meadow, "car_park": 10 - forest - meadow}
     assert json.loads(printed.replace("'", '"')) == expected
+
+
+def test_a_mission_from_python_may_be_a_list_and_must_name_a_team():
+    assert simulate(load(tables()), missions={"a": [0, 50, 100, 150, 200]}).allocation["a"] == 4
+    with pytest.raises(InputError, match="unknown team 'z'"):
+        load(tables()).plan(missions={"z": [0, 1]})
 
 
 def test_teams_that_share_their_ground_still_settle():
