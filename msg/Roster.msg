@@ -19,3 +19,8 @@ uint32 rounds
 uint32 stop_count
 
 Membership[] teams
+
+# Where silent robots were last seen, in metres, so that a restarted adapter still avoids them.
+string[] silent_robots
+float64[] silent_x
+float64[] silent_y

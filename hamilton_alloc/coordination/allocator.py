@@ -86,6 +86,7 @@ class AllocatorMachine:
             self._attendance.hear_fleet(message)
         elif isinstance(message, Roster):
             self._leadership.hear_roster(message)
+            self._attendance.hear_roster(message)
         if isinstance(message, FleetState | Roster):
             self._stop_count = max(self._stop_count, message.stop_count)
 
@@ -105,9 +106,18 @@ class AllocatorMachine:
             self._clock.mark("disturbed")
 
         messages = self._trade(now)
-        identity, teams = self._leadership.identity, list(ledger.entries.values())
+        silent = self._attendance.last_seen()
         roster = Roster(
-            now, identity, ledger.epoch, ledger.started, ledger.rounds, self._stop_count, teams
+            now,
+            self._leadership.identity,
+            ledger.epoch,
+            ledger.started,
+            ledger.rounds,
+            self._stop_count,
+            list(ledger.entries.values()),
+            list(silent),
+            [x for x, _ in silent.values()],
+            [y for _, y in silent.values()],
         )
         objective = self._last_round.objective_after if self._last_round else math.nan
         status = AllocatorStatus(now, ledger.epoch, self._is_settled, len(self._events), objective)

@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import Point
 from .ledger import Ledger
 from .machine import Clock, Finding, Level, Timeouts
-from .messages import FleetState, TeamState
+from .messages import FleetState, Roster, TeamState
 from .settings import Geography, Settings
 
 
@@ -18,6 +18,7 @@ class Attendance:
         self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
     ) -> None:
         self.positions: dict[str, Point] = {}
+        self._hearsay: dict[str, Point] = {}
         self._stranded: set[str] = set()
         self._ledger, self._geography = ledger, geography
         self._clock, self._timeouts = clock, timeouts
@@ -28,6 +29,16 @@ class Attendance:
                 if not seen.is_silent and math.isfinite(seen.x + seen.y):
                     self.positions[robot] = seen.x, seen.y
                     self._clock.mark(("robot", robot))
+                elif math.isfinite(seen.x + seen.y):
+                    self._hearsay[robot] = seen.x, seen.y
+
+    def hear_roster(self, roster: Roster) -> None:
+        self._hearsay = roster.last_seen | self._hearsay
+
+    def last_seen(self) -> dict[str, Point]:
+        """Return where the robots were that do not report now."""
+        known = self._hearsay | self.positions
+        return {r: at for r, at in known.items() if self._silence("robot", r) > self._timeouts.pose}
 
     def hear_team(self, team: str) -> None:
         self._clock.mark(("team", team))

@@ -72,7 +72,10 @@ class FleetMachine:
         self._copy.receive(message)
         if self._stopped_without_roster:  # An earlier release must not undo a stop made since.
             self.set_emergency_stop(True)
-        if isinstance(message, TeamCommand):
+        if isinstance(message, Roster):
+            for name, (x, y) in message.last_seen.items():
+                self._poses.setdefault(name, (x, y, 0.0))
+        elif isinstance(message, TeamCommand):
             if not len(message.robots) == len(message.x) == len(message.y) or not math.isfinite(
                 sum(message.x) + sum(message.y)
             ):

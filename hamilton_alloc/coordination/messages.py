@@ -3,6 +3,7 @@
 Times are in seconds. A test keeps the fields of the two in step.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -63,6 +64,14 @@ class Roster:
     rounds: int
     stop_count: int
     teams: Sequence[Membership]
+    silent_robots: Sequence[str] = ()
+    silent_x: Sequence[float] = ()
+    silent_y: Sequence[float] = ()
+
+    @cached_property
+    def last_seen(self) -> dict[str, tuple[float, float]]:
+        rows = zip(self.silent_robots, self.silent_x, self.silent_y, strict=False)
+        return {robot: (x, y) for robot, x, y in rows if math.isfinite(x + y)}
 
     @cached_property
     def by_team(self) -> dict[str, Membership]:

@@ -15,6 +15,7 @@ from .world import World
 _TURNS = np.radians([0, *range(-105, 0, 15), *range(15, 90, 15)])
 # Passing on the right breaks head-on and circular ties.
 _KEEP_RIGHT = np.cos(np.where(_TURNS < 0, 0.75, 1.0) * _TURNS)
+_LAST_RESORT = 0.1
 _WIDEST_SKEW = np.radians(60)
 _ABOUT_TURN = np.radians(140)
 
@@ -44,6 +45,11 @@ class SpeedLimits:
         self._top_speed = np.full(len(positions), robot.max_speed, dtype=float)
         np.minimum.at(self._top_speed, one, norm(to_robot) / robot.reaction_time)
 
+        self.escape: Floats = np.zeros_like(positions)
+        """For a robot that is inside its guard, a vector that points out of it."""
+        away = -np.column_stack([np.cos(self._bearing), np.sin(self._bearing)])
+        np.add.at(self.escape, self._owner, away * self._skew[:, None])
+
     def along(self, directions: Floats) -> Floats:
         """Return the highest safe speed for (robots, k) directions, given as angles."""
         off_bearing = np.arccos(np.cos(directions[self._owner] - self._bearing[:, None]))
@@ -67,8 +73,11 @@ def safe_commands(
     robot, yaw = world.robot, poses[:, 2]
     limits = SpeedLimits(world, poses[:, :2], slack)
     directions = np.arctan2(wanted[:, 1], wanted[:, 0])[:, None] + _TURNS
+    preferences = np.where(keep_right[:, None], _KEEP_RIGHT, np.cos(_TURNS))
+    directions = np.column_stack([directions, np.arctan2(*limits.escape.T[::-1])])
+    preferences = np.column_stack([preferences, _LAST_RESORT * limits.escape.any(axis=1)])
     speeds = np.minimum(limits.along(directions), norm(wanted)[:, None])
-    scores = speeds * np.where(keep_right[:, None], _KEEP_RIGHT, np.cos(_TURNS))
+    scores = speeds * preferences
     if robot.model == "unicycle":  # Turning takes time, so do not dither between left and right.
         scores *= 1 + 0.15 * np.cos(directions - yaw[:, None])
     best = np.arange(len(poses)), scores.argmax(axis=1)

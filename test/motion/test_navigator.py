@@ -123,6 +123,12 @@ def test_poses_of_unequal_age_cause_no_contact(seed):
         assert pdist(bodies.poses[:, :2]).min() >= 2 * RADIUS
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_robots_that_start_touching_come_apart_and_swap(model):
+    starts = np.array([[0, 0], [2.001 * RADIUS, 0]])
+    assert_all_arrive(model, None, starts, [[0.5, 0], [-0.5, 0]])
+
+
 def test_distances_go_round_walls():
     world = World(RobotModel(radius=RADIUS), rooms(door=0.14))
     ((around, straight),) = world.distances(np.array([[-1, 0.8]]), np.array([[1, 0.8], [-1, 0]]))

@@ -36,6 +36,19 @@ def test_a_silent_robot_stops_is_replaced_and_rejoins():
     assert not run.problems()
 
 
+def test_a_restarted_adapter_still_avoids_a_robot_that_fell_silent_before():
+    run = Run(tables(events=[{"at": 20, "team": "b", "weight": 50}]))
+    run.wait(12)
+    (silent, _) = run.seen.roster.by_team["b"].robots
+    row, run.muted = list(run.scenario.robots).index(silent), {silent}
+    run.wait(1)
+    run.start("adapter_0")
+    assert run.settle() == [1, 3, 1]
+    track = run.seen.finish(run.scenario, "optimal").poses[..., :2]
+    others = np.delete(track, row, axis=1)
+    assert np.linalg.norm(others - run.bodies.poses[row, :2], axis=2).min() >= 0.1
+
+
 def test_a_dead_teams_robots_stop_and_are_lent_out_later():
     run = transferring()
     run.stop("team_c")
