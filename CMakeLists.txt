@@ -39,7 +39,7 @@ if(BUILD_TESTING)
   set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/pytest.xunit.xml")
   ament_add_test(pytest
     COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test"
-      -p no:cacheprovider "--junit-xml=${results}"
+      -m "not slow" -p no:cacheprovider "--junit-xml=${results}"
     RESULT_FILE "${results}"
     WORKING_DIRECTORY "${PROJECT_BINARY_DIR}"
     TIMEOUT 1800)

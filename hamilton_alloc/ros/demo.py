@@ -18,6 +18,7 @@ from ..analysis import Recording
 from ..analysis._builder import RecordingBuilder
 from ..analysis._simulate import Watcher
 from ..analysis._wire import density_of
+from ..coordination.messages import TOPICS, AllocatorStatus
 from ..errors import InputError, RunError
 from ..scenario._names import ros_name
 from ..sim.driver import time_limit
@@ -27,7 +28,7 @@ from .system import NodeSpec, Setup, discovery_environment
 from .transport import subscribe, subscribe_to_density
 
 # Seconds: to find another run, to stay settled so that the recorder sees it, and to hear nothing.
-_LOOK_AROUND = 1.0
+_LOOK_AROUND = 1.5
 _LINGER = 0.5
 _SILENCE = 120.0
 
@@ -98,11 +99,7 @@ def run_demo(
         run, started = monitor.run, time.monotonic()
         while time.monotonic() - started < _LOOK_AROUND:
             spin()
-        if run.has_messages:
-            raise RunError(
-                f"another run is using the namespace {setup.namespace}; "
-                "choose another with --namespace, or another ROS_DOMAIN_ID"
-            )
+        _require_alone(monitor, own_allocators=0)
         for node in nodes:
             processes.start(node)
 
@@ -112,6 +109,7 @@ def run_demo(
             if (now := time.monotonic()) - looked_at > 0.2:
                 looked_at = now
                 processes.check()
+                _require_alone(monitor, own_allocators=1)  # Discovery can be slow.
                 watcher(run, [text for texts in monitor.problems.values() for text in texts])
                 if run.time > progress[0]:
                     progress = run.time, now
@@ -120,3 +118,11 @@ def run_demo(
                         "nothing is heard from the nodes: is DDS blocked on this machine?"
                     )
     return run.finish(setup.scenario, setup.options.rule)
+
+
+def _require_alone(monitor: Monitor, own_allocators: int) -> None:
+    if monitor.count_publishers(TOPICS[AllocatorStatus].name) > own_allocators:
+        raise RunError(
+            f"another run is using the namespace {monitor.get_namespace()}; "
+            "choose another with --namespace, or another ROS_DOMAIN_ID"
+        )

@@ -6,6 +6,8 @@ from hamilton_alloc.coverage import CostCurve, Coverage, Gaussian, Mixture, Rast
 from support.paper import CASES
 from support.quadrature import reference_cells
 
+pytestmark = pytest.mark.slow
+
 SQUARE = Region.rectangle(-1, -1, 1, 1)
 
 

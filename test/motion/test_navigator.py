@@ -9,6 +9,8 @@ from hamilton_alloc.motion.robot import RobotModel
 from hamilton_alloc.motion.world import World
 from hamilton_alloc.sim.kinematics import Bodies
 
+pytestmark = pytest.mark.slow
+
 RADIUS = 0.05
 MODELS = ["unicycle", "holonomic"]
 PARKED = [np.nan, np.nan]

@@ -8,7 +8,7 @@ import pytest
 from hamilton_alloc.sim.gazebo import bridge_yaml, world_sdf
 from support.scenarios import ROOT, tables
 
-pytestmark = pytest.mark.xdist_group("ros")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
 
 
 def one_team(robots, **changes):

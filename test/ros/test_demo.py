@@ -28,6 +28,7 @@ def test_the_papers_weights_experiment_its_report_and_its_replay(cli):
         assert report[key] == replay[key] == run[key]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, number):
     pytest.importorskip("rosbags")

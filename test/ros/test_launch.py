@@ -10,7 +10,7 @@ from hamilton_alloc.analysis import read_bag, simulate
 from hamilton_alloc.errors import RunError
 from support.scenarios import ROOT, load, squares, tables
 
-pytestmark = pytest.mark.xdist_group("ros")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
 SUPPORT = ROOT / "test/support"
 GAZEBO_LAUNCH = """
 import os

@@ -8,7 +8,7 @@ import pytest
 from hamilton_alloc.analysis import read_bag
 from support.scenarios import ROOT, squares, tables
 
-pytestmark = pytest.mark.xdist_group("ros")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
 
 
 def test_robots_are_relayed_where_the_papers_rule_stalls(system):

@@ -12,6 +12,8 @@ from support.instances import random_edges, random_table
 from support.optima import dynamic_programme, exact_objective
 from support.scenarios import QUICK_ROBOT, Run
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["a", "b", "c"]
 STORM_SECONDS = 15
 

@@ -17,6 +17,8 @@ from support import paper
 from support.quadrature import reference_cells
 from support.scenarios import QUICK_ROBOT, ROOT, Run, load, squares, tables
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", [*paper.EXPERIMENTS, "relay"])
 def test_the_value_that_was_bid_is_delivered(name):

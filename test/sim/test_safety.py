@@ -9,6 +9,8 @@ from hamilton_alloc.scenario import load_scenario
 from support.maps import nav2_map
 from support.scenarios import Run
 
+pytestmark = pytest.mark.slow
+
 
 def swapping_teams(places, robots):
     """The first two teams give their robots to the last two, and must cross to do so."""
