@@ -37,7 +37,7 @@ class Route:
         return shapely.LineString(self._points())
 
     def update(self, position: Floats, now: float, stride: float) -> None:
-        """Take a new position. Getting `stride` nearer, or a third nearer, counts as advancing."""
+        """Take a new position. Getting `stride` nearer, or half way there, counts as advancing."""
         moved, self.position = math.dist(position, self.position) > 0, position
         if self._roadmap is not None and self.is_possible and moved:
             self._keep_on_course(self._roadmap, stride)

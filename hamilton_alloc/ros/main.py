@@ -1,10 +1,10 @@
 """Runs one node until it is told to stop."""
 
+import gc
 import importlib
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -47,9 +47,9 @@ def new_executor() -> Any:
 
 def _run(create: Callable[[], Any]) -> int:
     # rclpy's own handlers would shut ROS down before the robots could be told to stop.
-    stop = threading.Event()
+    signals: list[int] = []
     for number in _STOP_SIGNALS:
-        signal.signal(number, lambda *_: stop.set())
+        signal.signal(number, lambda received, _: signals.append(received))
     # The matrices are tiny, and several nodes share the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
@@ -60,8 +60,9 @@ def _run(create: Callable[[], Any]) -> int:
     try:
         node, executor = create(), new_executor()
         executor.add_node(node)
+        gc.freeze()  # Spares the control loop, and the exit, from scanning all that was imported.
         try:
-            while not stop.is_set():
+            while not signals:
                 executor.spin_once(timeout_sec=0.1)
         finally:
             node.close()
@@ -72,6 +73,6 @@ def _run(create: Callable[[], Any]) -> int:
         return 1 if isinstance(error, RunError | OSError) else 2
     finally:
         rclpy.try_shutdown()
-        for number in _STOP_SIGNALS if stop.is_set() else ():
+        for number in _STOP_SIGNALS if signals else ():
             signal.signal(number, signal.SIG_IGN)  # launch repeats the terminal's Ctrl-C.
     return 0
