@@ -15,6 +15,8 @@ from ._voronoi import Diagram, voronoi
 
 # Up to this many sides, testing every pair beats a spatial index.
 FEW_SIDES = 40
+# The outline's integrals are stored at about this many points, and at every corner.
+_MILESTONES = 256
 
 
 class CellMoments:
@@ -30,11 +32,14 @@ class CellMoments:
         ends = np.concatenate([ring[1:] for ring in rings])
         self._side = ends - self._corner
         self._ring_starts = np.cumsum([0] + [len(ring) - 1 for ring in rings])
-        along_sides = integrals(self._corner, ends)
-        self._up_to_corner = np.vstack([np.zeros(4), along_sides.cumsum(axis=0)])
+        self._per_side = max(_MILESTONES // len(ends), 1)
+        marks = np.linspace(self._corner, ends, self._per_side + 1, axis=1)
+        self._milestone = marks[:, :-1].reshape(-1, 2)
+        between = integrals(self._milestone, marks[:, 1:].reshape(-1, 2))
+        self._up_to_milestone = np.vstack([np.zeros(4), between.cumsum(axis=0)])
         self._index = shapely.STRtree(shapely.linestrings(np.stack([self._corner, ends], axis=1)))
-        self.total: Floats = self._up_to_corner[-1]
-        self.rounding_error = 1e-12 * float(np.abs(along_sides[:, 0]).sum())
+        self.total: Floats = self._up_to_milestone[-1]
+        self.rounding_error = 1e-12 * float(np.abs(between[:, 0]).sum())
         self.sides = len(ends)
 
     def __call__(self, positions: Floats) -> Floats:
@@ -43,14 +48,15 @@ class CellMoments:
         diagram = voronoi(positions)
         edge, along_edge, side, along_side = self._crossings(diagram)
         # Both sides of a crossing use this one point, so every cell's loop closes exactly.
-        corner = self._corner.take(side, 0)
-        crossing = corner + along_side[:, None] * self._side.take(side, 0)
+        crossing = self._point_on(side, along_side)
+        passed = side * self._per_side + (along_side * self._per_side).astype(int)
 
         start, end, parent = self._parts_inside(diagram, edge, along_edge, crossing)
-        starts, ends = np.concatenate([start, corner]), np.concatenate([end, crossing])
+        starts = np.concatenate([start, self._milestone.take(passed, 0)])
+        ends = np.concatenate([end, crossing])
         values = self._integrals(starts, ends) if len(starts) else np.zeros((0, 4))
         inner = values[: len(start)]
-        up_to_crossing = self._up_to_corner.take(side, 0) + values[len(start) :]
+        up_to_crossing = self._up_to_milestone.take(passed, 0) + values[len(start) :]
         owner, outer = self._outline_stretches(
             diagram.sites, diagram.left[edge] // n, side + along_side, up_to_crossing
         )
@@ -58,6 +64,9 @@ class CellMoments:
         slots, terms = 4 * cells[:, None] + np.arange(4), np.concatenate([inner, -inner, outer])
         sums = np.bincount(slots.ravel(), terms.ravel(), sets * n * 4)
         return np.asarray(sums, float).reshape(sets, n, 4)
+
+    def _point_on(self, side: Ints, fraction: Floats) -> Floats:
+        return self._corner.take(side, 0) + fraction[:, None] * self._side.take(side, 0)
 
     def _crossings(self, diagram: Diagram) -> tuple[Ints, Floats, Ints, Floats]:
         """Find where Voronoi edges cross the outline, as an index and a fraction on each."""
@@ -98,12 +107,12 @@ class CellMoments:
         place = np.concatenate([ring_starts, place])
         order = np.lexsort((place, which))
         which, place = which[order], place[order]
-        up_to = np.concatenate([self._up_to_corner.take(ring_starts, 0), up_to_crossing])
+        up_to_ring = self._up_to_milestone.take(ring_starts * self._per_side, 0)
+        up_to = np.concatenate([up_to_ring, up_to_crossing])
 
         (stretch,) = (which[1:] == which[:-1]).nonzero()
         middle = (place[stretch] + place[stretch + 1]) / 2
         side = np.minimum(middle.astype(int), self.sides - 1)
-        point = self._corner.take(side, 0) + (middle - side)[:, None] * self._side.take(side, 0)
-        offsets = sites.take(which[stretch], 0) - point[:, None]
+        offsets = sites.take(which[stretch], 0) - self._point_on(side, middle - side)[:, None]
         owner = which[stretch] * n + dot(offsets, offsets).argmin(axis=1)
         return owner, up_to.take(order[stretch + 1], 0) - up_to.take(order[stretch], 0)
