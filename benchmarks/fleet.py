@@ -31,7 +31,7 @@ def on_real_nodes(scenario: Path) -> dict[str, float]:
     """Time every node's control steps: while teams search, and then while robots transfer."""
     setup = Setup(Options(str(scenario), speed=SPEED, namespace=f"benchmark_{os.getpid()}"))
     steps: dict[str, list[float]] = defaultdict(list)
-    with monitoring(setup) as (monitor, spin), NodeProcesses({}) as processes:
+    with monitoring(setup) as (monitor, spin), NodeProcesses() as processes:
         subscribe(monitor, FleetState, lambda _: steps["adapter"].append(time.monotonic()))
         subscribe(monitor, TeamCommand, lambda sent: steps[sent.team].append(time.monotonic()))
         for node in setup.nodes("simulator"):

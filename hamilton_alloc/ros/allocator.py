@@ -9,12 +9,15 @@ from ..coordination.allocator import AllocatorMachine
 from ..coordination.messages import RunInfo
 from .base import MachineNode
 from .live_settings import LiveSettings
+from .namespace_claim import claim_namespace
 from .transport import Outbox
 
 
 class AllocatorNode(MachineNode):
     def __init__(self) -> None:
         super().__init__("allocator")
+        # Keeps a demo out of this run. If the claim is taken, its holder does that already.
+        self._claim = claim_namespace(self)
         scenario = self.scenario_parameter()
         rule = cast(Rule, self.fixed_parameter("rule", "optimal", "How robots are traded.", RULES))
         machine = AllocatorMachine(self.unique_name(), scenario.allocator_config(rule))

@@ -23,12 +23,13 @@ from ..errors import InputError, RunError
 from ..scenario._names import ros_name
 from ..sim.driver import time_limit
 from .main import new_executor
+from .namespace_claim import claim_namespace
 from .processes import NodeProcesses
 from .system import NodeSpec, Setup, discovery_environment
 from .transport import subscribe, subscribe_to_density
 
-# Seconds: to find another run, to stay settled so that the recorder sees it, and to hear nothing.
-_LOOK_AROUND = 1.5
+# Seconds: to find a run on another host, to stay settled for the recorder, and to hear nothing.
+_LOOK_AROUND = 3.0
 _LINGER = 0.5
 _SILENCE = 120.0
 
@@ -95,11 +96,12 @@ def run_demo(
     setup: Setup, nodes: Sequence[NodeSpec], timeout: float | None, watcher: Watcher
 ) -> Recording:
     limit = time_limit(setup.scenario) if timeout is None else timeout
-    with monitoring(setup) as (monitor, spin), NodeProcesses({}) as processes:
-        run, started = monitor.run, time.monotonic()
-        while time.monotonic() - started < _LOOK_AROUND:
-            spin()
-        _require_alone(monitor, own_allocators=0)
+    with (
+        monitoring(setup) as (monitor, spin),
+        _alone(monitor, spin, setup.options.discovery),
+        NodeProcesses() as processes,
+    ):
+        run = monitor.run
         for node in nodes:
             processes.start(node)
 
@@ -109,7 +111,6 @@ def run_demo(
             if (now := time.monotonic()) - looked_at > 0.2:
                 looked_at = now
                 processes.check()
-                _require_alone(monitor, own_allocators=1)  # Discovery can be slow.
                 watcher(run, [text for texts in monitor.problems.values() for text in texts])
                 if run.time > progress[0]:
                     progress = run.time, now
@@ -120,9 +121,20 @@ def run_demo(
     return run.finish(setup.scenario, setup.options.rule)
 
 
-def _require_alone(monitor: Monitor, own_allocators: int) -> None:
-    if monitor.count_publishers(TOPICS[AllocatorStatus].name) > own_allocators:
-        raise RunError(
-            f"another run is using the namespace {monitor.get_namespace()}; "
-            "choose another with --namespace, or another ROS_DOMAIN_ID"
-        )
+@contextmanager
+def _alone(monitor: Monitor, spin: Callable[[], None], discovery: str) -> Iterator[None]:
+    """Hold the namespace. Simulated poses must never reach a run that is under way."""
+    refusal = RunError(
+        f"another run is using the namespace {monitor.get_namespace()}; "
+        "choose another with --namespace, or another ROS_DOMAIN_ID"
+    )
+    claim = claim_namespace(monitor)
+    if claim is None:
+        raise refusal
+    with claim:
+        started = time.monotonic()
+        while discovery != "localhost" and time.monotonic() - started < _LOOK_AROUND:
+            spin()
+            if monitor.count_publishers(TOPICS[AllocatorStatus].name):
+                raise refusal
+        yield

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,9 +31,9 @@ def _detach() -> None:
 class NodeProcesses:
     """Each node is in a process group of its own, so Ctrl-C reaches only the caller."""
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self) -> None:
         self.running: dict[str, subprocess.Popen[bytes]] = {}
-        self._environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **environment}
+        self._environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
         self._logs = tempfile.TemporaryDirectory(prefix="hamilton_alloc_")
 
     def __enter__(self) -> "NodeProcesses":

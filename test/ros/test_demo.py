@@ -40,10 +40,6 @@ def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, n
     commands = watcher.listen(Twist, "robot_4/cmd_vel")
     demo = watcher.spawn(*DEMO, watcher.setup.options.scenario, "--record", "bag", cwd=tmp_path)
     watcher.until(lambda: commands and commands[-1] != Twist())
-    if number == signal.SIGINT:
-        second = watcher.spawn(*DEMO, cwd=tmp_path)
-        watcher.until(lambda: second.poll() is not None)
-        assert (second.returncode, "another run is using" in second.output()) == (1, True)
 
     nodes = descendants(demo)
     demo.send_signal(number)
@@ -52,3 +48,31 @@ def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, n
     assert (len(nodes), demo.returncode) == (7, -9 if number == signal.SIGKILL else 130)
     assert "Traceback" not in demo.output()
     assert not read_bag(tmp_path / "bag").damage
+
+
+def assert_demo_is_refused(watcher, folder):
+    demo = watcher.spawn(*DEMO, cwd=folder)
+    watcher.until(lambda: demo.poll() is not None)
+    assert (demo.returncode, "another run is using" in demo.output()) == (1, True)
+
+
+@pytest.mark.slow
+def test_a_demo_outlasts_a_second_demo_and_a_second_allocator(system, tmp_path):
+    watcher = system(tables(robot={"max_speed": 0.01}))
+    first = watcher.spawn(*DEMO, watcher.setup.options.scenario, "--speed", 2, cwd=tmp_path)
+    watcher.until(lambda: watcher.sizes)
+    assert_demo_is_refused(watcher, tmp_path)
+    watcher.start("allocator")
+    watcher.until(lambda: "a second allocator" in first.output() or first.poll() is not None)
+    assert first.poll() is None, first.output()
+
+
+@pytest.mark.slow
+def test_a_demo_keeps_out_of_a_launched_run_but_may_run_beside_it(system, tmp_path):
+    watcher = system(tables()).start("allocator")
+    watcher.until(lambda: "allocator" in watcher.monitor.get_node_names())
+    assert_demo_is_refused(watcher, tmp_path)
+    arguments = watcher.setup.options.scenario, "--namespace", "other", "--timeout", 0.5
+    beside = watcher.spawn(*DEMO, *arguments, cwd=tmp_path)
+    watcher.until(lambda: beside.poll() is not None)
+    assert "Not settled after" in beside.output()

@@ -24,7 +24,7 @@ class System:
         self.setup = Setup(Options(scenario, **{"speed": 2.0} | options))
         self.nodes = {node.name: node for node in self.setup.nodes(backend)}
         self.monitor, self._spin = stack.enter_context(monitoring(self.setup))
-        self.processes = stack.enter_context(NodeProcesses({}))
+        self.processes = stack.enter_context(NodeProcesses())
         self.run, self._stack = self.monitor.run, stack
 
     def start(self, *names):
