@@ -11,8 +11,8 @@ builtin_interfaces/Time stamp
 string adapter
 uint64 roster_epoch
 
-# How often the emergency stop has been set or released. Odd means stopped.
-uint32 stop_count
+# Numbers the latest emergency stop or release. The highest holds, and odd means stopped.
+uint64 stop_revision
 
 string[] robots
 string[] teams  # The owner on this adapter's roster, or empty.

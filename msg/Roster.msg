@@ -15,8 +15,8 @@ builtin_interfaces/Time started
 # How many rounds have moved a robot.
 uint32 rounds
 
-# How often the emergency stop has been set or released. Odd means stopped.
-uint32 stop_count
+# Numbers the latest emergency stop or release. The highest holds, and odd means stopped.
+uint64 stop_revision
 
 Membership[] teams
 

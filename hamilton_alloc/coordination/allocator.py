@@ -60,7 +60,7 @@ class AllocatorMachine:
         self._leadership = Leadership(identity, ledger, clock, config.timeouts)
         self._attendance = Attendance(ledger, config.geography, clock, config.timeouts)
         self._inbox = Inbox(ledger, clock, config.timeouts)
-        self._stop_count = 0
+        self._stop_revision = 0
         self._settled_on: object = None
         self._is_settled = False
         self._last_round: Round | None = None
@@ -88,7 +88,7 @@ class AllocatorMachine:
             self._leadership.hear_roster(message)
             self._attendance.hear_roster(message)
         if isinstance(message, FleetState | Roster):
-            self._stop_count = max(self._stop_count, message.stop_count)
+            self._stop_revision = max(self._stop_revision, message.stop_revision)
 
     def step(self, now: float) -> list[Message]:
         self._advance(now)
@@ -113,7 +113,7 @@ class AllocatorMachine:
             ledger.epoch,
             ledger.started,
             ledger.rounds,
-            self._stop_count,
+            self._stop_revision,
             list(ledger.entries.values()),
             list(silent),
             [x for x, _ in silent.values()],

@@ -10,6 +10,7 @@ from ..motion.navigator import Navigator, RobotState
 from ..motion.world import World
 from .machine import CONTROL_PERIOD, Clock, Finding, Level, Timeouts
 from .messages import FleetState, Message, Roster, RosterBackup, TeamCommand, TeamState
+from .peers import Peers
 from .roster_copy import RosterCopy
 
 Pose = tuple[float, float, float]
@@ -38,11 +39,12 @@ class FleetMachine:
         self._identity = identity
         self._stopped_without_roster = False
         self._index = {name: i for i, name in enumerate(robots)}
-        self._unseen = {*robots, *expected}
+        self._expected = {*robots, *expected}
         self._world = world
         self._timeouts = timeouts
         self._clock = Clock()
         self._copy = RosterCopy(self._clock, timeouts)
+        self._peers = Peers(set(expected) - set(robots), self._copy, self._clock, timeouts)
         self._navigator = Navigator(world)
         self._poses: dict[str, Pose] = {}
         self._goals: dict[str, dict[str, Point]] = {}
@@ -50,28 +52,28 @@ class FleetMachine:
 
     @property
     def is_stopped(self) -> bool:
-        return self._copy.stop_count % 2 == 1
+        return self._copy.stop_revision % 2 == 1
 
-    def set_emergency_stop(self, stop: bool) -> None:
+    def set_emergency_stop(self, now: float, stop: bool) -> None:
         self._stopped_without_roster = stop and self._copy.roster is None
-        if stop != self.is_stopped:
-            self._copy.stop_count += 1
+        # Numbered by the clock, so that of two orders given out of contact the later one wins.
+        number = max(round(1000 * now), self._copy.stop_revision // 2 + 1)
+        self._copy.stop_revision = 2 * number + stop
         if stop:
             self.twists[:] = 0
 
-    def observe(self, now: float, robot: str, pose: Pose) -> None:
+    def observe(self, now: float, robot: str, pose: Pose, age: float = 0.0) -> None:
         self._clock.advance(now)
         if math.isfinite(sum(pose)):
             self._poses[robot] = pose
-            self._unseen.discard(robot)
-            self._clock.mark(("pose", robot))
+            self._clock.mark(("pose", robot), ago=age)
 
     def receive(self, now: float, message: Message) -> None:
         clock = self._clock
         clock.advance(now)
         self._copy.receive(message)
         if self._stopped_without_roster:  # An earlier release must not undo a stop made since.
-            self.set_emergency_stop(True)
+            self.set_emergency_stop(now, True)
         if isinstance(message, Roster):
             for name, (x, y) in message.last_seen.items():
                 self._poses.setdefault(name, (x, y, 0.0))
@@ -104,7 +106,7 @@ class FleetMachine:
         teams, states = [owners.get(name, "") for name in own], [self._states[name] for name in own]
         copy = self._copy
         state = FleetState(
-            now, self._identity, copy.epoch, copy.stop_count, own, teams, states, x, y, yaw
+            now, self._identity, copy.epoch, copy.stop_revision, own, teams, states, x, y, yaw
         )
         return [state, *copy.backups()]
 
@@ -117,7 +119,7 @@ class FleetMachine:
         ]
 
     def health(self) -> list[Finding]:
-        findings = self._copy.health()
+        findings = self._copy.health() + self._peers.health()
         if self.is_stopped:
             findings.append(Finding(Level.WARN, "emergency stop", "set: all robots are stopped"))
         for name in self.robots:
@@ -136,11 +138,14 @@ class FleetMachine:
         return findings
 
     def _note_other_adapter(self, now: float, state: FleetState) -> None:
+        age = max(now - state.stamp, 0.0)
         for name, seen in state.sightings.items():
             if name in self._index:
                 self._clock.mark(("contested", name))
-            elif not seen.is_silent or name not in self._poses:
-                self.observe(now, name, (seen.x, seen.y, 0.0))
+                continue
+            self._peers.hear_of(name, age)
+            if not seen.is_silent or name not in self._poses:
+                self.observe(now, name, (seen.x, seen.y, 0.0), age)
 
     def _is_contested(self, name: str) -> bool:
         return self._clock.since(("contested", name)) < self._timeouts.command
@@ -149,8 +154,9 @@ class FleetMachine:
         ages = np.array([self._clock.since(("pose", name)) for name in names])
         silent = {name for name, age in zip(names, ages, strict=True) if age > self._timeouts.pose}
         goals = {name: goal for name, goal in self._orders().items() if name not in silent}
-        # A robot may have driven on since its last pose, until it was stopped for being silent.
-        unobserved = np.clip(ages - 2 * CONTROL_PERIOD, 0, self._timeouts.pose)
+        # A robot may have driven on since its last pose, until the order to stop took effect.
+        longest = self._timeouts.pose + CONTROL_PERIOD + self._world.robot.reaction_time / 3
+        unobserved = np.clip(ages - 2 * CONTROL_PERIOD, 0, longest)
         twists, states = self._navigator.step(
             self._clock.elapsed,
             names,
@@ -170,8 +176,10 @@ class FleetMachine:
         """Return the owner and goal of each robot that has a fresh order from its owner."""
         roster = self._copy.roster
         # A robot that has not been seen cannot be avoided, so give all of them time to report.
-        is_starting = self._unseen and self._clock.elapsed < self._timeouts.robot
-        if roster is None or self.is_stopped or is_starting:
+        is_starting = self._clock.elapsed < self._timeouts.robot and any(
+            name not in self._poses for name in self._expected
+        )
+        if roster is None or self.is_stopped or is_starting or self._peers.unaccounted():
             return {}
         orders = {}
         for entry in roster.teams:

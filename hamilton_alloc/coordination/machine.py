@@ -81,8 +81,8 @@ class Clock:
         self._stamps[sender] = stamp
         return True
 
-    def mark(self, event: Hashable) -> None:
-        self._marks[event] = self.elapsed
+    def mark(self, event: Hashable, ago: float = 0.0) -> None:
+        self._marks[event] = self.elapsed - ago
 
     def since(self, event: Hashable) -> float:
         """Return the time since an event was last marked. Infinite if it never was."""

@@ -62,7 +62,7 @@ class Roster:
     epoch: int
     started: float
     rounds: int
-    stop_count: int
+    stop_revision: int
     teams: Sequence[Membership]
     silent_robots: Sequence[str] = ()
     silent_x: Sequence[float] = ()
@@ -147,7 +147,7 @@ class FleetState:
     stamp: float
     adapter: str
     roster_epoch: int
-    stop_count: int
+    stop_revision: int
     robots: Sequence[str]
     teams: Sequence[str]
     states: Sequence[int]

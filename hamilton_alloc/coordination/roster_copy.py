@@ -11,7 +11,7 @@ class RosterCopy:
 
     def __init__(self, clock: Clock, timeouts: Timeouts) -> None:
         self.roster: Roster | None = None
-        self.stop_count = 0
+        self.stop_revision = 0
         self._clock = clock
         self._timeouts = timeouts
         self._passed_on = (0, 0)
@@ -20,9 +20,14 @@ class RosterCopy:
     def epoch(self) -> int:
         return self.roster.epoch if self.roster else 0
 
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the allocator has been heard just now."""
+        return self._clock.since("roster") <= 2 * HEARTBEAT
+
     def receive(self, message: Message) -> None:
         if isinstance(message, Roster | FleetState):
-            self.stop_count = max(self.stop_count, message.stop_count)
+            self.stop_revision = max(self.stop_revision, message.stop_revision)
         if isinstance(message, RosterBackup):
             if message.epoch > self.epoch:
                 self.roster = message
@@ -32,15 +37,15 @@ class RosterCopy:
 
     def backups(self) -> list[Message]:
         """Pass the roster on when it changes, and repeatedly while the allocator is silent."""
-        state = self.epoch, self.stop_count
-        is_orphan = self._clock.since("roster") > 2 * HEARTBEAT
+        state = self.epoch, self.stop_revision
         if self.roster is None or (
-            state == self._passed_on and not (is_orphan and self._clock.is_due("backup", HEARTBEAT))
+            state == self._passed_on
+            and (self.is_fresh or not self._clock.is_due("backup", HEARTBEAT))
         ):
             return []
         self._passed_on = state
         content = {field.name: getattr(self.roster, field.name) for field in fields(Roster)}
-        return [replace(RosterBackup(**content), stop_count=self.stop_count)]
+        return [replace(RosterBackup(**content), stop_revision=self.stop_revision)]
 
     def health(self) -> list[Finding]:
         if self.roster is None and self._clock.elapsed > self._timeouts.startup:

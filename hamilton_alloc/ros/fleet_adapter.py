@@ -98,7 +98,7 @@ class FleetAdapter(MachineNode):
             self._stop_all()
 
     def _emergency_stop(self, request: Any, response: Any) -> Any:
-        self._fleet.set_emergency_stop(request.data)
+        self._fleet.set_emergency_stop(self.now(), request.data)
         if request.data:
             self._stop_all()
         response.success = True

@@ -109,26 +109,56 @@ def test_two_adapters_for_one_robot_stop_it():
 
 def test_the_emergency_stop_reaches_every_adapter_and_outlives_a_restart():
     run = transferring(adapters=2)
-    run.nodes["adapter_0"].set_emergency_stop(True)
+    run.nodes["adapter_0"].set_emergency_stop(run.time, True)
     run.wait(0.2)
     before = positions(run)
     for name in ("adapter_0", "adapter_1", "allocator"):
         run.start(name)
     run.wait(10)
     assert np.array_equal(positions(run), before)
-    run.nodes["adapter_1"].set_emergency_stop(False)
+    run.nodes["adapter_1"].set_emergency_stop(run.time, False)
     assert run.settle() == [1, 2, 3]
 
 
 def test_a_stop_holds_when_given_to_an_adapter_that_has_only_just_restarted():
     run = transferring()
     for stop in (True, False):
-        run.nodes["adapter_0"].set_emergency_stop(stop)
+        run.nodes["adapter_0"].set_emergency_stop(run.time, stop)
         run.wait(1)
     run.start("adapter_0")
-    run.nodes["adapter_0"].set_emergency_stop(True)
+    run.nodes["adapter_0"].set_emergency_stop(run.time, True)
     run.wait(3)
     assert run.reports("emergency stop: set")
+
+
+@pytest.mark.parametrize("cut_off", ["adapter_0", "adapter_1"])
+def test_a_stop_is_not_undone_by_an_earlier_release_from_beyond_a_broken_link(cut_off):
+    run = transferring(adapters=2)
+    run.cut_off({cut_off})
+    for adapter, stop in [("adapter_0", True), ("adapter_0", False), ("adapter_1", True)]:
+        run.nodes[adapter].set_emergency_stop(run.time, stop)
+        run.wait(1)
+    run.cut_off(set())
+    run.wait(3)
+    assert run.nodes["adapter_0"].is_stopped and run.nodes["adapter_1"].is_stopped
+
+
+def test_of_two_parted_adapters_only_the_one_that_hears_the_allocator_drives():
+    run = transferring(adapters=2)
+    run.cut_off({"adapter_1", "team_c"})
+    run.wait(2)
+    assert run.nodes["adapter_0"].obeyed and not run.nodes["adapter_1"].obeyed
+    assert run.reports("other adapters: none reports robot_1, robot_3, robot_5")
+    run.cut_off(set())
+    assert run.settle() == [1, 2, 3]
+    assert not run.problems()
+
+
+def test_adapters_that_hear_each_other_need_no_allocator():
+    run = transferring(adapters=2)
+    run.stop("allocator")
+    run.wait(20)
+    assert np.linalg.norm(positions(run, "c") - [1, 2], axis=1).max() < 0.3
 
 
 @pytest.mark.parametrize("jump", [-1000.0, -0.3, 1000.0])

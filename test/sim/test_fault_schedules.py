@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 from hamilton_alloc.allocation import Team
 from hamilton_alloc.coordination.fleet import FleetMachine
@@ -35,10 +36,11 @@ def random_scenario(random):
 
 
 class Referee:
-    """Checks after every step that no robot is lost, owned twice or led by a stranger."""
+    """Checks after every step that no robot is lost, owned twice, led by a stranger or hit."""
 
     def __init__(self, run):
         self.run, self.rosters, self.orders, self.epochs = run, {}, set(), {}
+        self.forgotten = set()
         run.listeners.append(self.hear)
 
     def hear(self, message):
@@ -60,6 +62,15 @@ class Referee:
         for robot, team in (order for order in obeyed if order[0] in state.robots):
             assert (team, robot) in self.orders
             assert any(owners[robot] == team for owners in self.rosters[state.roster_epoch])
+        self.check_contact(adapters)
+
+    def check_contact(self, adapters):
+        """A silent robot cannot be avoided once every node that had seen it has crashed."""
+        run = self.run
+        for adapter in (adapter for adapter in adapters if adapter.obeyed):
+            self.forgotten |= run.muted - adapter._poses.keys()
+        known = [name not in self.forgotten for name in run.scenario.robots]
+        assert pdist(run.bodies.poses[known, :2]).min(initial=1) >= 2 * QUICK_ROBOT["radius"]
 
 
 def storm(run, random):

@@ -89,3 +89,15 @@ def test_robots_that_fall_silent_on_the_move_are_not_hit(seed):
         run.step()
         closest.append(pdist(run.bodies.poses[:, :2]).min())
     assert min(closest) >= 0.12
+
+
+@pytest.mark.seeds(3, 30)
+def test_robots_do_not_collide_when_the_network_parts_their_adapters(seed):
+    run, closest = Run(crossing() | {"seed": seed}, adapters=2), []
+    run.until(lambda: run.moves)
+    run.wait(1 + seed % 3)
+    run.cut_off({"adapter_1", "team_t3"})
+    for _ in range(150):
+        run.step()
+        closest.append(pdist(run.bodies.poses[:, :2]).min())
+    assert min(closest) >= 0.12

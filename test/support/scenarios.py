@@ -57,6 +57,10 @@ class Run(Simulation):
     def moves(self):
         return [move for held in self.seen.rounds for move in held.reassignments]
 
+    def cut_off(self, nodes):
+        """Part these nodes from the rest."""
+        self.network = lambda sender, receiver: [0] * ((sender in nodes) == (receiver in nodes))
+
     def wait(self, seconds):
         for _ in range(round(10 * seconds)):
             self.step()
