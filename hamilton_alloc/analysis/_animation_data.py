@@ -30,14 +30,11 @@ def animation_data(recording: Recording) -> dict[str, Any]:
     size = view[1] - view[0]
     poses = (recording.poses[frames] - [*view[0], -np.pi]) / [*size, 2 * np.pi]
     poses[..., 2] %= 1
-    walls, column = (
-        walls_in(recording.scenario, view),
-        {n: i for i, n in enumerate(recording.robots)},
-    )
+    column = {name: index for index, name in enumerate(recording.robots)}
     return {
         "size": size.tolist(),
         "radius": recording.scenario.world.robot.radius,
-        "walls": _rings(walls, view),
+        "walls": _rings(walls_in(recording.scenario, view), view),
         "wallColour": to_hex(WALL_COLOUR),
         "unownedColour": to_hex(UNOWNED_COLOUR),
         "teams": [_team(recording, index, view) for index in range(len(recording.teams))],

@@ -54,7 +54,7 @@ class RecordingBuilder:
         self._round_times: list[float] = []
         self._values: dict[str, float] = {}
         self._curves: dict[tuple[str, int], Estimate] = {}
-        self._grids: list[tuple[float, str, Density]] = []
+        self._grids: dict[str, list[tuple[float, Density]]] = {}
         self._is_conserved = True
 
     @property
@@ -83,7 +83,7 @@ class RecordingBuilder:
                 self.settled_at = self.time if is_settled else None
 
     def add_density(self, team_in_ros: str, density: Density) -> None:
-        self._grids.append((self.time, team_in_ros, density))
+        self._grids.setdefault(team_in_ros, []).append((self.time, density))
 
     def finish(self, scenario: Scenario, rule: str, damage: Sequence[str] = ()) -> Recording:
         robots = list(dict.fromkeys([*scenario.robots, *self._robots]))
@@ -173,16 +173,10 @@ class RecordingBuilder:
 
     def _density_histories(self, scenario: Scenario) -> dict[str, list[tuple[float, Density]]]:
         start = self.roster.started + self._offset if self.roster and self._frames else 0.0
-        histories = {}
-        for name, team in scenario.teams.items():
-            if team.coverage is not None:
-                history = [(-math.inf, team.coverage.density)]
-                history += [(start + at, coverage.density) for at, coverage in team.changes]
-                history += [
-                    (at, grid) for at, topic, grid in self._grids if topic == ros_name(name)
-                ]
-                histories[name] = sorted(history, key=lambda entry: entry[0])
-        return histories
+        return {
+            name: team.density_history(start, self._grids.get(ros_name(name), ()))
+            for name, team in scenario.teams.items()
+        }
 
 
 def _sizes(roster: Roster | None, teams: list[str], scenario: Scenario) -> list[int]:

@@ -108,10 +108,8 @@ def draw_frame(axes: Axes, recording: Recording, frame: int, view: Floats) -> No
     scenario, positions = recording.scenario, recording.poses[frame, :, :2]
     owners, states = recording.owners[frame], recording.states[frame]
     for index, name in enumerate(scenario.teams):
-        density, size = (
-            recording.density(name, recording.times[frame]),
-            recording.sizes[frame, index],
-        )
+        density = recording.density(name, recording.times[frame])
+        size = recording.sizes[frame, index]
         draw_team(axes, scenario, name, density, positions[members(owners, states, index)], size)
     draw_ground(axes, scenario, view)
     draw_robots(axes, positions, owners.tolist(), scenario.world.robot.radius)

@@ -81,10 +81,8 @@ def curves(recording: Recording) -> Figure:
         figure = Figure((7, 3.4), layout="constrained")
         axes, lines = figure.subplots(), []
         for quote in known:
-            colour, size = (
-                team_colour(recording.teams.index(quote.team)),
-                recording.allocation[quote.team],
-            )
+            colour = team_colour(recording.teams.index(quote.team))
+            size = recording.allocation[quote.team]
             sizes = range(quote.first_size, quote.last_size + 1)
             lines += axes.plot(sizes, quote.values, ".-", color=colour)
             axes.plot(size, quote.value(size), "o", mfc="none", ms=10, color=colour)

@@ -30,10 +30,7 @@ def team_colour(index: int) -> Colour:
 
 def view_of(scenario: Scenario, points: Floats) -> Floats:
     """Return [[xmin, ymin], [xmax, ymax]] around the teams and `points`, with a margin."""
-    corners = [
-        team.region.bounds if team.region else team.location for team in scenario.teams.values()
-    ]
-    seen = np.concatenate([np.concatenate(corners).reshape(-1, 2), points.reshape(-1, 2)])
+    seen = np.concatenate([scenario.team_corners, points.reshape(-1, 2)])
     low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
     margin = max(0.06 * (high - low).max(), 4 * scenario.world.robot.radius)
     return np.array([low - margin, high + margin])

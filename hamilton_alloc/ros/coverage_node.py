@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,7 +37,9 @@ class CoverageNode(MachineNode):
                 f"parameter team: unknown team {team!r}{suggestion(team, scenario.teams)}"
             )
         self._name = team
-        self._team = TeamMachine(scenario.team_config(team, mission))
+        # The mission uses the scenario's world on the worker's thread, so control needs its own.
+        config = replace(scenario.team_config(team, mission), world=scenario.world.twin())
+        self._team = TeamMachine(config)
         self._worker = Worker()
         self._search: SearchProcess | None = None
         self._grid: Any = None

@@ -16,6 +16,7 @@ class TurtleSpawner(BaseNode):
     def __init__(self) -> None:
         super().__init__("turtle_spawner")
         self._scenario = self.scenario_parameter()
+        self._window = Window(self._scenario)
         self._kill = self.create_client(turtlesim_type("srv/Kill"), "kill")
         self._spawn = self.create_client(turtlesim_type("srv/Spawn"), "spawn")
         self._pens = {
@@ -37,7 +38,7 @@ class TurtleSpawner(BaseNode):
         """Spawn one at a time: a burst of requests would overflow the service's queue."""
         if index < len(self._scenario.robots):
             pose, name = self._scenario.starting_poses[index], list(self._scenario.robots)[index]
-            x, y = Window(self._scenario).to_window(pose[:2]).tolist()
+            x, y = self._window.to_window(pose[:2]).tolist()
             request = self._spawn.srv_type.Request(
                 x=x, y=y, theta=float(pose[2]), name=ros_name(name)
             )

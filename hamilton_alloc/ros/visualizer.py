@@ -66,15 +66,12 @@ class _Live:
             subscribe_to_density(node, name, partial(self._see_grid, name))
 
     def view(self) -> View:
-        densities = {}
-        for name, team in self.scenario.teams.items():
-            if team.coverage is not None:
-                history = [(at, each.density) for at, each in team.changes if at <= self._run_time]
-                history = sorted(
-                    [(-1.0, team.coverage.density), *history, *self._grids[name]],
-                    key=lambda e: e[0],
-                )
-                densities[name] = history[-1][1]
+        densities = {
+            name: density  # Each replaces the team's one before.
+            for name, team in self.scenario.teams.items()
+            for since, density in team.density_history(0, self._grids[name])
+            if since <= self._run_time
+        }
         table = np.array(list(self._robots.values())).reshape(-1, 4)
         transferring = [row for row, name in enumerate(self._robots) if name in self._sent_at]
         return densities, Snapshot(

@@ -1,6 +1,7 @@
 """A checked scenario, and the configuration that each part of the system takes from it."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -14,7 +15,7 @@ from ..coordination.machine import Timeouts
 from ..coordination.missions import CoverageMission, Parked, PlacedMission
 from ..coordination.settings import Event, Geography, Settings, Terms
 from ..coordination.team import TeamConfig
-from ..coverage import Coverage, Region
+from ..coverage import Coverage, Density, Region
 from ..errors import InputError
 from ..motion.world import World
 from ._layout import StartingGrid, parking_spots
@@ -44,6 +45,16 @@ class TeamSpec:
     @property
     def is_external(self) -> bool:
         return self.coverage is None and self.values is None
+
+    def density_history(
+        self, started: float, received: Iterable[tuple[float, Density]]
+    ) -> list[tuple[float, Density]]:
+        """Merge the scheduled densities of a run with those `received`, in order of time."""
+        if self.coverage is None:
+            return []
+        scheduled = [(started + at, coverage.density) for at, coverage in self.changes]
+        history = [(-math.inf, self.coverage.density), *scheduled, *received]
+        return sorted(history, key=lambda entry: entry[0])
 
 
 @dataclass(frozen=True)
@@ -110,6 +121,12 @@ class Scenario:
         return Geography(self.world, terms, *self.transfer_cost)
 
     @cached_property
+    def team_corners(self) -> Floats:
+        """Points whose bounding box holds every team's region, or else its location."""
+        shapes = [t.region.bounds if t.region else t.location for t in self.teams.values()]
+        return np.concatenate(shapes).reshape(-1, 2)
+
+    @cached_property
     def starting_sizes(self) -> dict[str, int]:
         sizes = dict.fromkeys(self.teams, 0)
         for robot in self.robots.values():
@@ -154,7 +171,7 @@ class Scenario:
         ]
         mission = mission or self.mission(team)
         if not isinstance(mission, PlacedMission):
-            mission = Parked(mission, partial(parking_spots, self.world.twin(), spec.location))
+            mission = Parked(mission, partial(parking_spots, self.world, spec.location))
         return TeamConfig(
             team,
             mission,

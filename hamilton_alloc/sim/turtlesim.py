@@ -13,12 +13,9 @@ class Window:
     """Scales and shifts the world, so that any scenario runs in turtlesim unchanged."""
 
     def __init__(self, scenario: Scenario) -> None:
-        shapes = [
-            team.region.bounds if team.region else team.location for team in scenario.teams.values()
-        ]
+        points = np.vstack([scenario.team_corners, scenario.starting_poses[:, :2]])
         if scenario.world.free is not None:  # Paths may lead anywhere in it.
-            shapes.append(scenario.world.free.bounds)
-        points = np.vstack([np.concatenate(shapes).reshape(-1, 2), scenario.starting_poses[:, :2]])
+            points = np.vstack([points, np.reshape(scenario.world.free.bounds, (2, 2))])
         low, high = points.min(axis=0), points.max(axis=0)
         self._centre = (low + high) / 2
         self.scale = _USED / float((high - low).max() + 10 * scenario.world.robot.radius)

@@ -36,10 +36,8 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
         one_team([{"name": "Zoë", "pose": [2, 3, 1.5708]}], robot=robot), "robots"
     ).start()
     commands = nodes.listen(TwistStamped, "Zoe/drive", qos_profile_sensor_data)
-    publisher, pose = (
-        nodes.monitor.create_publisher(PoseStamped, "/mocap/Zoe", qos_profile_sensor_data),
-        PoseStamped(),
-    )
+    publisher = nodes.monitor.create_publisher(PoseStamped, "/mocap/Zoe", qos_profile_sensor_data)
+    pose = PoseStamped()
     pose.pose.position.x = 1.0
     timer = nodes.monitor.create_timer(0.05, lambda: publisher.publish(pose))
 
