@@ -22,16 +22,18 @@ from ..coordination.messages import TOPICS, AllocatorStatus
 from ..errors import InputError, RunError
 from ..scenario._names import ros_name
 from ..sim.driver import time_limit
+from .discovery import discovery_environment
 from .main import new_executor
 from .namespace_claim import claim_namespace
 from .processes import NodeProcesses
-from .system import NodeSpec, Setup, discovery_environment
+from .system import NodeSpec, Setup
 from .transport import subscribe, subscribe_to_density
 
 # Seconds: to find a run on another host, to stay settled for the recorder, and to hear nothing.
 _LOOK_AROUND = 3.0
 _LINGER = 0.5
 _SILENCE = 120.0
+_SHARED_PROCESSES = 5  # The adapter, allocator, simulator, recorder and monitor.
 
 
 class Monitor(Node):
@@ -69,7 +71,11 @@ def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
 
     Ctrl-C is raised from that function, never from inside rclpy.
     """
-    os.environ.update(discovery_environment(setup.options.discovery))
+    os.environ.update(
+        discovery_environment(
+            setup.options.discovery, len(setup.scenario.teams) + _SHARED_PROCESSES
+        )
+    )
     signals: list[int] = []
     numbers = signal.SIGINT, signal.SIGTERM
     handlers = {n: signal.signal(n, lambda number, _: signals.append(number)) for n in numbers}

@@ -33,7 +33,8 @@ from ..analysis._scene import view_of
 from ..errors import InputError, RunError
 from ..scenario import Scenario
 from ..sim.gazebo import bridge_yaml, world_sdf
-from .system import Backend, NodeSpec, Options, Setup, absolute_namespace, discovery_environment
+from .discovery import discovery_environment
+from .system import Backend, NodeSpec, Options, Setup, absolute_namespace
 
 _FLAG = ["true", "false", "True", "False"]
 # Each argument's default, description and choices.
@@ -82,7 +83,8 @@ def _describe(
             # launch would turn an exception into exit code 1, and bury the message.
             print(f"error: {error}", file=sys.stderr)
             raise SystemExit(2 if isinstance(error, InputError) else 1) from None
-        settings = discovery_environment(values["discovery"]).items()
+        processes = sum(isinstance(action, Node) for action in actions)
+        settings = discovery_environment(values["discovery"], processes).items()
         return [*(SetEnvironmentVariable(*setting) for setting in settings), *actions]
 
     declarations = [

@@ -74,10 +74,6 @@ def absolute_namespace(namespace: str) -> str:
     return path
 
 
-def discovery_environment(discovery: str) -> dict[str, str]:
-    return {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery.upper()}
-
-
 class Setup:
     """Checks everything that can be checked before a process starts."""
 

@@ -1,0 +1,48 @@
+"""The environment that decides whom a run's processes can find."""
+
+import atexit
+import os
+import tempfile
+from pathlib import Path
+
+# On localhost, Fast DDS announces itself to a domain's first 32 processes only, so two later
+# ones never meet. A run that comes near that gets a profile which names the other ports too.
+_ANNOUNCED_TO = 32
+_LEFT_FOR_OTHERS = 8
+_PROCESSES_PER_DOMAIN = 120
+# Kilted's name for the variable, and Jazzy's.
+_PROFILE_VARIABLES = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<profiles xmlns="http://www.eprosima.com">
+  <participant profile_name="hamilton_alloc" is_default_profile="true">
+    <rtps><builtin><initialPeersList>{peers}</initialPeersList></builtin></rtps>
+  </participant>
+</profiles>
+"""
+_PEER = "<locator><udpv4><address>127.0.0.1</address><port>{port}</port></udpv4></locator>"
+
+
+def discovery_environment(discovery: str, processes: int) -> dict[str, str]:
+    """Return the variables to set. A Fast DDS profile of the user's own is never replaced."""
+    variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery.upper()}
+    is_crowded = discovery == "localhost" and processes > _ANNOUNCED_TO - _LEFT_FOR_OTHERS
+    if is_crowded and not any(map(os.environ.get, _PROFILE_VARIABLES)):
+        variables |= dict.fromkeys(_PROFILE_VARIABLES, _write_profile())
+    return variables
+
+
+def discovery_port(index: int) -> int:
+    """Return where the domain's process of this index listens, by the RTPS standard's formula."""
+    domain = os.environ.get("ROS_DOMAIN_ID", "")
+    return 7410 + 250 * (int(domain) if domain.isdecimal() else 0) + 2 * index
+
+
+def _write_profile() -> str:
+    ports = map(discovery_port, range(_ANNOUNCED_TO, _PROCESSES_PER_DOMAIN))
+    peers = "".join(_PEER.format(port=port) for port in ports if port < 2**16)
+    with tempfile.NamedTemporaryFile(
+        "w", prefix="hamilton_alloc_", suffix=".xml", delete=False
+    ) as file:
+        file.write(_PROFILE.format(peers=peers))
+    atexit.register(Path(file.name).unlink, missing_ok=True)
+    return file.name
