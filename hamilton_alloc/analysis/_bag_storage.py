@@ -4,7 +4,6 @@ A killed recorder leaves no index and no metadata.yaml, so nothing here depends 
 """
 
 import re
-import shutil
 import sqlite3
 import struct
 import tempfile
@@ -82,14 +81,12 @@ class BagStorage:
         return [self._bag / name for name in names if name in found]
 
     def _read_file(self, path: Path, is_wanted: Callable[[str, str], bool]) -> Iterator[Raw]:
-        import zstandard
-
         with ExitStack() as stack:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
             if file.read(4) == _ZSTD:
                 file.seek(0)
                 plain = stack.enter_context(tempfile.NamedTemporaryFile())
-                shutil.copyfileobj(zstandard.ZstdDecompressor().stream_reader(file), plain)
+                _decompress(file, plain)
                 file = plain
             file.seek(0)
             start = file.read(16)
@@ -102,6 +99,15 @@ class BagStorage:
                 self.damage.append(f"{path.name} is empty or damaged")
             else:
                 raise InputError(f"{path}: not a rosbag: it is neither MCAP nor sqlite3")
+
+
+def _decompress(source: IO[bytes], target: IO[bytes]) -> None:
+    """rosbag2 sometimes leaves a frame unfinished, and the stream readers then lose its end."""
+    import zstandard
+
+    unpacker = zstandard.ZstdDecompressor().decompressobj()
+    while not unpacker.eof and (piece := source.read(4096)):
+        target.write(unpacker.decompress(piece))
 
 
 def _read_mcap(file: Any, is_wanted: Callable[[str, str], bool]) -> Iterator[Raw]:
