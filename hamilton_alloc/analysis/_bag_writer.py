@@ -3,7 +3,7 @@
 import os
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from .._package import VERSION
 from ..coordination.messages import TOPICS, Attachment, Message, RunInfo
@@ -40,6 +40,9 @@ class BagWriter:
 
         self._writer = Writer(bag, version=9, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
+        self._storage = cast(Any, self._writer.storage)
+        # `ros2 bag reindex`, which mends a killed recorder's bag, looks for numbered files only.
+        self._storage.path = self._storage.path.rename(bag / f"{bag.name}_0.mcap")
         self._connections: dict[str, Any] = {}
         self._prefix = namespace.rstrip("/") + "/"
         self._latest = 0
@@ -79,10 +82,9 @@ class BagWriter:
 
     def flush(self) -> None:
         """Hand what has been written to the operating system. rosbags would hold a megabyte."""
-        storage: Any = self._writer.storage
-        if storage.chunk.msgs:
-            storage.close_chunk()
-        storage.bio.flush()
+        if self._storage.chunk.msgs:
+            self._storage.close_chunk()
+        self._storage.bio.flush()
         self._flushed_at = time.monotonic()
 
     def close(self) -> None:

@@ -117,16 +117,7 @@ def _run_actions(backend: Backend, values: Values) -> list[Any]:
     )
     actions = [_node(spec) for spec in setup.nodes(backend)]
     if backend == "turtlesim":
-        _require("turtlesim")
-        holonomic = {"holonomic": setup.scenario.world.robot.model == "holonomic"}
-        actions.append(
-            Node(
-                package="turtlesim",
-                executable="turtlesim_node",
-                namespace=setup.namespace,
-                parameters=[holonomic],
-            )
-        )
+        actions.append(_turtlesim(setup))
     if backend == "gazebo":
         actions += _gazebo(setup, is_headless=_is_set(values, "headless"))
     if _is_set(values, "rviz"):
@@ -154,6 +145,18 @@ def _node(spec: NodeSpec) -> Any:
         namespace=spec.namespace,
         ros_arguments=spec.ros_arguments(),
         output="screen",
+    )
+
+
+def _turtlesim(setup: Setup) -> Any:
+    _require("turtlesim")
+    # The first team's pen would hardly show on the usual blue.
+    background = {f"background_{channel}": 245 for channel in "rgb"}
+    return Node(
+        package="turtlesim",
+        executable="turtlesim_node",
+        namespace=setup.namespace,
+        parameters=[background, {"holonomic": setup.scenario.world.robot.model == "holonomic"}],
     )
 
 

@@ -64,6 +64,21 @@ def test_every_storage_gives_the_same_run(recorded, tmp_path, storage, compressi
     assert_same_run(read, original)
 
 
+def test_a_compressed_file_is_whole_without_the_end_of_its_frame(tmp_path):
+    """rosbag2 leaves that out when a file is a whole number of 128 KiB blocks."""
+    zstandard = pytest.importorskip("zstandard")
+    original = simulate(load(tables(robot={"max_speed": 0.2})), record=tmp_path / "bag")
+    whole, block = (tmp_path / "bag/bag_0.mcap").read_bytes(), 2**17
+    assert len(whole) > block
+    with (tmp_path / "bag.mcap.zstd").open("wb") as file:
+        packer = zstandard.ZstdCompressor().compressobj()
+        for part in (whole[:-block], whole[-block:]):
+            file.write(packer.compress(part) + packer.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
+    read = read_bag(tmp_path / "bag.mcap.zstd")
+    assert not read.damage
+    assert_same_run(read, original)
+
+
 def test_a_bag_may_be_named_by_any_of_its_files(recorded):
     bag, original = recorded
     for path in (bag, *bag.iterdir()):
@@ -98,7 +113,7 @@ def test_several_runs_need_a_namespace(recorded, tmp_path):
 def test_a_bag_cut_anywhere_gives_a_start_of_the_run_or_a_clear_error(tmp_path, monkeypatch):
     monkeypatch.setattr("hamilton_alloc.analysis._bag_writer.FLUSH_PERIOD", 0)
     original = simulate(load(tables()), record=tmp_path / "bag", timeout=5)
-    whole, lengths = (tmp_path / "bag/bag.mcap").read_bytes(), []
+    whole, lengths = (tmp_path / "bag/bag_0.mcap").read_bytes(), []
     for size in np.linspace(0, len(whole) - 1, 40).astype(int):
         (tmp_path / "cut.mcap").write_bytes(whole[:size])
         try:
@@ -127,7 +142,7 @@ def test_an_independent_reader_decodes_every_topic_and_latched_ones_stay_latched
     from mcap.reader import make_reader
 
     simulate(load(squares()), record=tmp_path / "bag")
-    with (tmp_path / "bag/bag.mcap").open("rb") as file:
+    with (tmp_path / "bag/bag_0.mcap").open("rb") as file:
         reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
         last = {channel.topic: message for _, channel, _, message in reader.iter_decoded_messages()}
     assert last.keys() == {f"/{topic.name}" for topic in TOPICS.values()}

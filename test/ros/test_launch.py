@@ -1,4 +1,4 @@
-"""Every launch file under the real `ros2 launch`. Gazebo, turtlesim and RViz are stand-ins."""
+"""Every launch file under the real `ros2 launch`. Gazebo and RViz are stand-ins."""
 
 import os
 import shutil
@@ -7,7 +7,6 @@ import signal
 import pytest
 
 from hamilton_alloc.analysis import read_bag, simulate
-from hamilton_alloc.errors import RunError
 from support.scenarios import ROOT, load, squares, tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
@@ -110,15 +109,14 @@ def test_robots_launched_host_by_host(system):
         assert_ends_cleanly(process)
 
 
-def test_turtlesim(system, stand_in):
-    from hamilton_alloc.ros.robot_link import turtlesim_type
+@pytest.mark.parametrize("model", ["unicycle", "holonomic"])
+def test_turtlesim(system, monkeypatch, model):
+    from ament_index_python import get_packages_with_prefixes
 
-    try:
-        turtlesim_type("msg/Pose")
-    except RunError:
-        pytest.skip("needs turtlesim's messages")
-    stand_in("turtlesim", "turtlesim_node", (SUPPORT / "turtles.py").read_text())
-    watcher = system(squares(), namespace="pond")
+    if "turtlesim" not in get_packages_with_prefixes():
+        pytest.skip("needs turtlesim")
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    watcher = system(squares(robot={"model": model, "max_speed": 0.4}), namespace="pond")
     process = launch(watcher, "turtlesim", "namespace:=pond")
     watcher.until_settled([2, 2])
     assert watcher.recording.measured_objective[-1] == pytest.approx(-5 / 24, rel=1e-2)
