@@ -64,17 +64,15 @@ def test_every_storage_gives_the_same_run(recorded, tmp_path, storage, compressi
     assert_same_run(read, original)
 
 
-def test_a_compressed_file_is_whole_without_the_end_of_its_frame(tmp_path):
+def test_a_compressed_file_is_whole_without_the_end_of_its_frame(recorded, tmp_path):
     """rosbag2 leaves that out when a file is a whole number of 128 KiB blocks."""
     zstandard = pytest.importorskip("zstandard")
-    original = simulate(load(tables(robot={"max_speed": 0.2})), record=tmp_path / "bag")
-    whole, block = (tmp_path / "bag/bag_0.mcap").read_bytes(), 2**17
-    assert len(whole) > block
-    with (tmp_path / "bag.mcap.zstd").open("wb") as file:
-        packer = zstandard.ZstdCompressor().compressobj()
-        for part in (whole[:-block], whole[-block:]):
-            file.write(packer.compress(part) + packer.flush(zstandard.COMPRESSOBJ_FLUSH_BLOCK))
-    read = read_bag(tmp_path / "bag.mcap.zstd")
+    bag, original = recorded
+    plain = (rewrite(bag, tmp_path / "copy", "SQLITE3") / "copy.db3").read_bytes()
+    packer = zstandard.ZstdCompressor().compressobj()
+    packed = packer.compress(plain + bytes(-len(plain) % 2**17))
+    (tmp_path / "copy.db3.zstd").write_bytes(packed)
+    read = read_bag(tmp_path / "copy.db3.zstd")
     assert not read.damage
     assert_same_run(read, original)
 
