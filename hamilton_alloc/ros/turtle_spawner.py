@@ -1,6 +1,7 @@
 """The node that puts a scenario's robots into turtlesim, and gives their pens the team's colour."""
 
-from functools import partial
+import time
+from collections import deque
 from typing import Any
 
 from ..analysis._scene import team_colour
@@ -11,38 +12,45 @@ from .base import BaseNode
 from .robot_link import turtlesim_type
 from .transport import subscribe
 
+# DDS drops the reply to a client that it has not yet discovered, so a request is repeated.
+_ASK_AGAIN = 2.0
+
 
 class TurtleSpawner(BaseNode):
     def __init__(self) -> None:
         super().__init__("turtle_spawner")
-        self._scenario = self.scenario_parameter()
-        self._window = Window(self._scenario)
-        self._kill = self.create_client(turtlesim_type("srv/Kill"), "kill")
-        self._spawn = self.create_client(turtlesim_type("srv/Spawn"), "spawn")
+        scenario = self.scenario_parameter()
+        window = Window(scenario)
+        kill = self.create_client(turtlesim_type("srv/Kill"), "kill")
+        spawn = self.create_client(turtlesim_type("srv/Spawn"), "spawn")
+        # turtlesim starts with a turtle of its own, whose name a robot may want.
+        self._requests = deque([(kill, kill.srv_type.Request(name="turtle1"))])
+        for name, pose in zip(scenario.robots, scenario.starting_poses, strict=True):
+            x, y = window.to_window(pose[:2]).tolist()
+            request = spawn.srv_type.Request(x=x, y=y, theta=float(pose[2]), name=ros_name(name))
+            self._requests.append((spawn, request))
+        self._answer: Any = None
+        self._asked_at = 0.0
+        self._asking = self.create_wall_timer(0.02, self._ask)
+
         self._pens = {
             name: self.create_client(turtlesim_type("srv/SetPen"), f"{ros_name(name)}/set_pen")
-            for name in self._scenario.robots
+            for name in scenario.robots
         }
         self._colours: dict[str, int] = {}
-        self._waiting = self.create_wall_timer(0.2, self._start_when_ready)
         subscribe(self, Roster, self._set_pens)
 
-    def _start_when_ready(self) -> None:
-        if self._kill.service_is_ready() and self._spawn.service_is_ready():
-            self._waiting.cancel()
-            # turtlesim starts with a turtle of its own, whose name a robot may want.
-            request = self._kill.srv_type.Request(name="turtle1")
-            self._kill.call_async(request).add_done_callback(partial(self._spawn_next, 0))
-
-    def _spawn_next(self, index: int, _: Any) -> None:
-        """Spawn one at a time: a burst of requests would overflow the service's queue."""
-        if index < len(self._scenario.robots):
-            pose, name = self._scenario.starting_poses[index], list(self._scenario.robots)[index]
-            x, y = self._window.to_window(pose[:2]).tolist()
-            request = self._spawn.srv_type.Request(
-                x=x, y=y, theta=float(pose[2]), name=ros_name(name)
-            )
-            self._spawn.call_async(request).add_done_callback(partial(self._spawn_next, index + 1))
+    def _ask(self) -> None:
+        """Ask one thing at a time: a burst of requests would overflow the service's queue."""
+        if self._answer is not None and self._answer.done():
+            self._requests.popleft()
+            self._answer = None
+        if not self._requests:
+            self._asking.cancel()
+        elif self._answer is None or time.monotonic() - self._asked_at > _ASK_AGAIN:
+            client, request = self._requests[0]
+            if client.service_is_ready():
+                self._answer, self._asked_at = client.call_async(request), time.monotonic()
 
     def _set_pens(self, roster: Roster) -> None:
         for index, entry in enumerate(roster.teams):
