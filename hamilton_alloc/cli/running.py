@@ -78,7 +78,8 @@ class _Commentary:
         self._problems_told.update(problems)
         sizes = [len(entry.robots) for entry in so_far.roster.teams] if so_far.roster else []
         phase = "robots under way" if so_far.rounds else _SEARCHING
-        self._progress.status(f"{so_far.time:6.1f} s  {phase}; team sizes {sizes[:12]}")
+        status = f"{phase}; team sizes {sizes[:12]}" if sizes else "the nodes are starting"
+        self._progress.status(f"{so_far.time:6.1f} s  {status}")
 
 
 def _conclude(recording: Recording, folder: Path, bag: Path | None) -> Outcome:

@@ -42,6 +42,10 @@ class BaseNode(Node):
         """Return a timer that runs on, whatever simulated time does."""
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
+    def may_close(self) -> bool:
+        """Asked again and again after a signal. Callbacks go on until the answer is yes."""
+        return True
+
     def close(self) -> None:
         """Called once before the node is destroyed, while it can still publish."""
 

@@ -33,6 +33,7 @@ from .transport import subscribe, subscribe_to_density
 _LOOK_AROUND = 3.0
 _LINGER = 0.5
 _SILENCE = 120.0
+_LOOK_PERIOD = 0.2
 _SHARED_PROCESSES = 5  # The adapter, allocator, simulator, recorder and monitor.
 
 
@@ -102,29 +103,51 @@ def run_demo(
     setup: Setup, nodes: Sequence[NodeSpec], timeout: float | None, watcher: Watcher
 ) -> Recording:
     limit = time_limit(setup.scenario) if timeout is None else timeout
+    (simulator,) = (node for node in nodes if node.executable == "simulator")
     with (
         monitoring(setup) as (monitor, spin),
         _alone(monitor, spin, setup.options.discovery),
         NodeProcesses() as processes,
     ):
         run = monitor.run
-        for node in nodes:
-            processes.start(node)
 
-        looked_at, progress = 0.0, (run.time, time.monotonic())
-        while run.time < limit and (run.settled_at is None or run.time < run.settled_at + _LINGER):
-            spin()
-            if (now := time.monotonic()) - looked_at > 0.2:
-                looked_at = now
-                processes.check()
-                watcher(run, [text for texts in monitor.problems.values() for text in texts])
-                if run.time > progress[0]:
-                    progress = run.time, now
-                elif now - progress[1] > _SILENCE:
-                    raise RunError(
-                        "nothing is heard from the nodes: is DDS blocked on this machine?"
-                    )
+        def have_all_started() -> bool:
+            return processes.running.keys() <= set(monitor.get_node_names())
+
+        def is_over() -> bool:
+            has_lingered = run.settled_at is not None and run.time >= run.settled_at + _LINGER
+            return has_lingered or run.time >= limit
+
+        for node in nodes:
+            if node is not simulator:
+                processes.start(node)
+        _follow(monitor, spin, processes, watcher, until=have_all_started)
+        # Time starts last, so that a slow start makes nobody late and the recording is whole.
+        processes.start(simulator)
+        _follow(monitor, spin, processes, watcher, until=is_over)
     return run.finish(setup.scenario, setup.options.rule)
+
+
+def _follow(
+    monitor: Monitor,
+    spin: Callable[[], None],
+    processes: NodeProcesses,
+    watcher: Watcher,
+    until: Callable[[], bool],
+) -> None:
+    """Show the run to the watcher. Fail if a node ends, or if nothing happens for too long."""
+    looked_at, advanced_at, reached = 0.0, time.monotonic(), (0.0, 0)
+    while not until():
+        spin()
+        if (now := time.monotonic()) - looked_at < _LOOK_PERIOD:
+            continue
+        looked_at = now
+        processes.check()
+        watcher(monitor.run, [text for texts in monitor.problems.values() for text in texts])
+        if (progress := (monitor.run.time, len(monitor.get_node_names()))) > reached:
+            advanced_at, reached = now, progress
+        elif now - advanced_at > _SILENCE:
+            raise RunError("nothing is heard from the nodes: is DDS blocked on this machine?")
 
 
 @contextmanager

@@ -62,7 +62,7 @@ def _run(create: Callable[[], Any]) -> int:
         executor.add_node(node)
         gc.freeze()  # Spares the control loop, and the exit, from scanning all that was imported.
         try:
-            while not signals:
+            while not (signals and node.may_close()):
                 executor.spin_once(timeout_sec=0.1)
         finally:
             node.close()

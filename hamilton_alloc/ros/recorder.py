@@ -1,5 +1,6 @@
 """The node that writes a run to a rosbag."""
 
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,10 @@ from ..errors import InputError
 from .base import BaseNode
 from .transport import density_topic, subscribe, subscribe_to_density
 
+# Seconds: the lull that shows that the queues are empty, and the longest wait for one.
+_LULL = 0.3
+_LONGEST_DRAIN = 2.0
+
 
 class Recorder(BaseNode):
     def __init__(self) -> None:
@@ -23,6 +28,8 @@ class Recorder(BaseNode):
         if not path:
             raise InputError("parameter bag must name the rosbag to create")
         self._bag = BagWriter(Path(path), self.get_namespace())
+        self._written_at = 0.0
+        self._closing_since: float | None = None
         for kind, topic in TOPICS.items():
             subscribe(self, kind, partial(self._write, topic.name), raw=True)
         for name in (name for name, team in scenario.teams.items() if team.coverage):
@@ -34,11 +41,18 @@ class Recorder(BaseNode):
         )
         self.create_wall_timer(FLUSH_PERIOD, self._bag.flush)
 
+    def may_close(self) -> bool:
+        """On a busy machine the end of the run may still be waiting in the queues."""
+        now = time.monotonic()
+        self._closing_since = since = self._closing_since or now
+        return now - max(self._written_at, since) > _LULL or now - since > _LONGEST_DRAIN
+
     def close(self) -> None:
         self._bag.close()
 
     def _write(self, topic: str, data: bytes) -> None:
         self._bag.write_serialised(self.now(), topic, data)
+        self._written_at = time.monotonic()
 
     def _write_message(self, topic: str, message: Any) -> None:
         self._write(topic, serialize_message(message))
