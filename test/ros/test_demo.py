@@ -40,6 +40,7 @@ def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, n
     commands = watcher.listen(Twist, "robot_4/cmd_vel")
     demo = watcher.spawn(*DEMO, watcher.setup.options.scenario, "--record", "bag", cwd=tmp_path)
     watcher.until(lambda: commands and commands[-1] != Twist())
+    watcher.until(lambda: any(b"max_speed" in f.read_bytes() for f in tmp_path.glob("bag/*.mcap")))
 
     nodes = descendants(demo)
     demo.send_signal(number)

@@ -66,7 +66,7 @@ def test_nodes_start_in_any_order_and_each_survives_being_killed_during_a_transf
 
 def test_parameters_change_a_running_allocator_or_are_refused_with_a_reason(system):
     nodes = system(tables(events=[{"at": 1, "team": "a", "weight": 1.5}])).start()
-    nodes.until(lambda: nodes.sizes == [1, 2, 3])
+    nodes.until(lambda: nodes.sizes == [1, 2, 3] and nodes.run.roster.by_team["a"].weight == 1.5)
     assert nodes.get("weights.a") == 1.5
     refusals = [
         ("weights.a", -1.0, "positive and finite"),
@@ -115,12 +115,14 @@ def test_a_density_topic_moves_robots_a_bad_one_is_refused_and_both_are_recorded
 
     grid.data = [1, -1]
     nodes.until_settled([1, 3])
-    assert not nodes.reports("density")
+    nodes.until(lambda: not nodes.reports("density"))
     drawn = {(marker.ns, marker.id): marker for marker in markers[-1].markers}
     assert (len(drawn["robots", 0].points), drawn["labels", 1].text) == (4, "1e3: 3")
     assert any(m.ns == "transfers" and m.points for each in markers for m in each.markers)
 
-    # The recorder has no chance to finish its bag.
+    # The recorder has no chance to finish its bag, and may lose its last 2 s.
+    settled_at = nodes.run.time
+    nodes.until(lambda: nodes.run.time > settled_at + 2 * nodes.setup.options.speed)
     nodes.kill("recorder")
     live, recording = nodes.recording, read_bag(tmp_path / "bag")
     lost = (live.times[-1] - live.round_times[-1]) - (

@@ -75,17 +75,23 @@ class System:
         return heard
 
     def call(self, service, name, **fields):
-        client = self.monitor.create_client(service, name)
+        """Ask until answered: DDS drops the reply to a client that it has not yet discovered."""
+        client, answers = self.monitor.create_client(service, name), []
         self.until(client.service_is_ready)
-        answer = client.call_async(service.Request(**fields))
-        self.until(answer.done)
-        return answer.result()
+
+        def ask():
+            client.call_async(service.Request(**fields)).add_done_callback(answers.append)
+
+        ask()
+        repeat = self.monitor.create_timer(5.0, ask)
+        self.until(lambda: answers)
+        repeat.cancel()
+        return answers[0].result()
 
     def set(self, name, value):
         parameters = [Parameter(name, value=value).to_parameter_msg()]
-        return self.call(SetParameters, "allocator/set_parameters", parameters=parameters).results[
-            0
-        ]
+        answer = self.call(SetParameters, "allocator/set_parameters", parameters=parameters)
+        return answer.results[0]
 
     def get(self, name):
         answer = self.call(GetParameters, "allocator/get_parameters", names=[name])
