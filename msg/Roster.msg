@@ -21,6 +21,8 @@ uint64 stop_revision
 Membership[] teams
 
 # Where silent robots were last seen, in metres, so that a restarted adapter still avoids them.
+# The arrays run in parallel. Of two sightings of one robot, the newer holds.
 string[] silent_robots
 float64[] silent_x
 float64[] silent_y
+float64[] silent_age  # Seconds from the sighting to the stamp.

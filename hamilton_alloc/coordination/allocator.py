@@ -31,6 +31,7 @@ from .messages import (
     TeamState,
 )
 from .settings import Event, Geography, Settings, Terms
+from .whereabouts import Whereabouts
 
 # Changes come in bursts, such as an adapter's robots returning. Trade once a burst is over.
 _CALM = 2 * HEARTBEAT
@@ -60,6 +61,7 @@ class AllocatorMachine:
         self._leadership = Leadership(identity, ledger, clock, config.timeouts)
         self._attendance = Attendance(ledger, config.geography, clock, config.timeouts)
         self._inbox = Inbox(ledger, clock, config.timeouts)
+        self._whereabouts = Whereabouts(clock, config.timeouts)
         self._stop_revision = 0
         self._settled_on: object = None
         self._is_settled = False
@@ -77,6 +79,7 @@ class AllocatorMachine:
 
     def receive(self, now: float, message: Message) -> None:
         self._advance(now)
+        self._whereabouts.receive(message)
         if isinstance(message, Estimate):
             self._leadership.hear_epoch(message.roster_epoch)
             if self._inbox.accept(message, self.settings.weights):
@@ -86,7 +89,6 @@ class AllocatorMachine:
             self._attendance.hear_fleet(message)
         elif isinstance(message, Roster):
             self._leadership.hear_roster(message)
-            self._attendance.hear_roster(message)
         if isinstance(message, FleetState | Roster):
             self._stop_revision = max(self._stop_revision, message.stop_revision)
 
@@ -106,7 +108,6 @@ class AllocatorMachine:
             self._clock.mark("disturbed")
 
         messages = self._trade(now)
-        silent = self._attendance.last_seen()
         roster = Roster(
             now,
             self._leadership.identity,
@@ -115,10 +116,7 @@ class AllocatorMachine:
             ledger.rounds,
             self._stop_revision,
             list(ledger.entries.values()),
-            list(silent),
-            [x for x, _ in silent.values()],
-            [y for _, y in silent.values()],
-        )
+        ).with_last_seen(self._whereabouts.silent())
         objective = self._last_round.objective_after if self._last_round else math.nan
         status = AllocatorStatus(now, ledger.epoch, self._is_settled, len(self._events), objective)
         return [roster, *messages, status]

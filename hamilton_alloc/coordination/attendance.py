@@ -7,7 +7,7 @@ import numpy as np
 from .._arrays import Point
 from .ledger import Ledger
 from .machine import Clock, Finding, Level, Timeouts
-from .messages import FleetState, Roster, TeamState
+from .messages import FleetState, TeamState
 from .settings import Geography, Settings
 
 
@@ -18,7 +18,6 @@ class Attendance:
         self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
     ) -> None:
         self.positions: dict[str, Point] = {}
-        self._hearsay: dict[str, Point] = {}
         self._stranded: set[str] = set()
         self._ledger, self._geography = ledger, geography
         self._clock, self._timeouts = clock, timeouts
@@ -26,19 +25,9 @@ class Attendance:
     def hear_fleet(self, state: FleetState) -> None:
         if self._clock.is_news(state.adapter, state.stamp, self._timeouts.robot):
             for robot, seen in state.sightings.items():
-                if not seen.is_silent and math.isfinite(seen.x + seen.y):
+                if robot in state.live:
                     self.positions[robot] = seen.x, seen.y
                     self._clock.mark(("robot", robot))
-                elif math.isfinite(seen.x + seen.y):
-                    self._hearsay[robot] = seen.x, seen.y
-
-    def hear_roster(self, roster: Roster) -> None:
-        self._hearsay = roster.last_seen | self._hearsay
-
-    def last_seen(self) -> dict[str, Point]:
-        """Return where the robots were that do not report now."""
-        known = self._hearsay | self.positions
-        return {r: at for r, at in known.items() if self._silence("robot", r) > self._timeouts.pose}
 
     def hear_team(self, team: str) -> None:
         self._clock.mark(("team", team))

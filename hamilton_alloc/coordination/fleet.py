@@ -12,6 +12,7 @@ from .machine import CONTROL_PERIOD, Clock, Finding, Level, Timeouts
 from .messages import FleetState, Message, Roster, RosterBackup, TeamCommand, TeamState
 from .peers import Peers
 from .roster_copy import RosterCopy
+from .whereabouts import longest_drift
 
 Pose = tuple[float, float, float]
 _NO_GOAL = (math.nan, math.nan)
@@ -74,10 +75,7 @@ class FleetMachine:
         self._copy.receive(message)
         if self._stopped_without_roster:  # An earlier release must not undo a stop made since.
             self.set_emergency_stop(now, True)
-        if isinstance(message, Roster):
-            for name, (x, y) in message.last_seen.items():
-                self._poses.setdefault(name, (x, y, 0.0))
-        elif isinstance(message, TeamCommand):
+        if isinstance(message, TeamCommand):
             if not len(message.robots) == len(message.x) == len(message.y) or not math.isfinite(
                 sum(message.x) + sum(message.y)
             ):
@@ -96,6 +94,7 @@ class FleetMachine:
 
     def step(self, now: float) -> list[Message]:
         self._clock.advance(now)
+        self._place_silent_robots()
         names = list(self._poses)
         self.twists = np.zeros((len(self.robots), 3))
         if names:
@@ -108,6 +107,7 @@ class FleetMachine:
         state = FleetState(
             now, self._identity, copy.epoch, copy.stop_revision, own, teams, states, x, y, yaw
         )
+        copy.whereabouts.receive(state)
         return [state, *copy.backups()]
 
     def silent_robots(self) -> list[str]:
@@ -144,8 +144,16 @@ class FleetMachine:
                 self._clock.mark(("contested", name))
                 continue
             self._peers.hear_of(name, age)
-            if not seen.is_silent or name not in self._poses:
+            if name in state.live:
                 self.observe(now, name, (seen.x, seen.y, 0.0), age)
+            elif math.isfinite(seen.x + seen.y):
+                self._poses.setdefault(name, (seen.x, seen.y, 0.0))
+
+    def _place_silent_robots(self) -> None:
+        for name, (point, age) in self._copy.whereabouts.silent().items():
+            is_newer = age < self._clock.since(("pose", name))
+            if is_newer and (name not in self._poses or self._poses[name][:2] != point):
+                self._poses[name] = (*point, 0.0)
 
     def _is_contested(self, name: str) -> bool:
         return self._clock.since(("contested", name)) < self._timeouts.command
@@ -154,15 +162,14 @@ class FleetMachine:
         ages = np.array([self._clock.since(("pose", name)) for name in names])
         silent = {name for name, age in zip(names, ages, strict=True) if age > self._timeouts.pose}
         goals = {name: goal for name, goal in self._orders().items() if name not in silent}
-        # A robot may have driven on since its last pose, until the order to stop took effect.
-        longest = self._timeouts.pose + CONTROL_PERIOD + self._world.robot.reaction_time / 3
-        unobserved = np.clip(ages - 2 * CONTROL_PERIOD, 0, longest)
+        robot = self._world.robot
+        unobserved = robot.max_speed * (ages - 2 * CONTROL_PERIOD)
         twists, states = self._navigator.step(
             self._clock.elapsed,
             names,
             np.array([self._poses[name] for name in names]),
             np.array([goals[name][1] if name in goals else _NO_GOAL for name in names]),
-            unobserved * self._world.robot.max_speed,
+            np.clip(unobserved, 0, longest_drift(robot, self._timeouts)),
         )
         self.obeyed = {name: team for name, (team, _) in goals.items()}
         self._states = dict(zip(names, states, strict=True)) | dict.fromkeys(

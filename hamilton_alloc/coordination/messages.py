@@ -4,12 +4,13 @@ Times are in seconds. A test keeps the fields of the two in step.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from .._arrays import Point
 from ..allocation import Bid, Quote, Trade
 from ..motion.navigator import RobotState
 
@@ -55,6 +56,14 @@ class Membership:
     absent: Sequence[str]
 
 
+class LastSeen(NamedTuple):
+    point: Point
+    age: float
+
+
+AnyRoster = TypeVar("AnyRoster", bound="Roster")
+
+
 @dataclass(frozen=True)
 class Roster:
     stamp: float
@@ -67,11 +76,21 @@ class Roster:
     silent_robots: Sequence[str] = ()
     silent_x: Sequence[float] = ()
     silent_y: Sequence[float] = ()
+    silent_age: Sequence[float] = ()
 
     @cached_property
-    def last_seen(self) -> dict[str, tuple[float, float]]:
-        rows = zip(self.silent_robots, self.silent_x, self.silent_y, strict=False)
-        return {robot: (x, y) for robot, x, y in rows if math.isfinite(x + y)}
+    def last_seen(self) -> dict[str, LastSeen]:
+        rows = zip(self.silent_robots, self.silent_x, self.silent_y, self.silent_age, strict=False)
+        return {r: LastSeen((x, y), age) for r, x, y, age in rows if math.isfinite(x + y + age)}
+
+    def with_last_seen(self: AnyRoster, silent: Mapping[str, LastSeen]) -> AnyRoster:
+        return replace(
+            self,
+            silent_robots=list(silent),
+            silent_x=[seen.point[0] for seen in silent.values()],
+            silent_y=[seen.point[1] for seen in silent.values()],
+            silent_age=[seen.age for seen in silent.values()],
+        )
 
     @cached_property
     def by_team(self) -> dict[str, Membership]:
@@ -159,6 +178,15 @@ class FleetState:
     def sightings(self) -> dict[str, "Sighting"]:
         rows = zip(self.robots, self.x, self.y, self.states, strict=False)
         return {robot: Sighting(x, y, state) for robot, x, y, state in rows}
+
+    @cached_property
+    def live(self) -> frozenset[str]:
+        """The robots whose poses are current."""
+        return frozenset(
+            robot
+            for robot, seen in self.sightings.items()
+            if not seen.is_silent and math.isfinite(seen.x + seen.y)
+        )
 
 
 class Sighting(NamedTuple):

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import shapely
 
 from .._arrays import Floats
 from ..allocation import Mission
@@ -58,8 +59,10 @@ class CoverageMission(PlacedMission):
 class Parked(PlacedMission):
     """Gives stations to a mission that has none."""
 
-    def __init__(self, mission: Mission, stations: Callable[[int], Floats]) -> None:
-        self._mission, self._stations = mission, stations
+    def __init__(
+        self, mission: Mission, spots: Callable[[int, shapely.Geometry | None], Floats]
+    ) -> None:
+        self._mission, self._spots = mission, spots
         self.capacity, self.accuracy = mission.capacity, mission.accuracy
         self.increasing, self.ceiling = mission.increasing, mission.ceiling
 
@@ -69,5 +72,5 @@ class Parked(PlacedMission):
     def values(self, first: int, last: int) -> Sequence[float]:
         return self._mission.values(first, last)
 
-    def stations(self, robots: int) -> Floats:
-        return self._stations(robots)
+    def stations(self, robots: int, blocked: shapely.Geometry | None = None) -> Floats:
+        return self._spots(robots, blocked)

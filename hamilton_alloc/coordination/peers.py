@@ -29,9 +29,10 @@ class Peers:
         missed = {r for r in self._robots if clock.since(("reported", r)) > self._timeouts.pose}
         if not missed or roster is None:
             return missed
-        silent = roster.last_seen.keys()
-        out_of_play = {robot for entry in roster.teams for robot in entry.absent} - silent
-        return missed - out_of_play - (silent if self._copy.is_fresh else set())
+        absent = {robot for entry in roster.teams for robot in entry.absent}
+        never_seen = {robot for robot in absent if not self._copy.whereabouts.has_seen(robot)}
+        confirmed = self._copy.allocator_misses.keys() if self._copy.is_fresh else set()
+        return missed - never_seen - confirmed
 
     def health(self) -> list[Finding]:
         lost = sorted(self.unaccounted())

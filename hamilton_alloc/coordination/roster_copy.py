@@ -3,7 +3,8 @@
 from dataclasses import fields, replace
 
 from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
-from .messages import FleetState, Message, Roster, RosterBackup
+from .messages import FleetState, LastSeen, Message, Roster, RosterBackup
+from .whereabouts import Whereabouts
 
 
 class RosterCopy:
@@ -12,6 +13,8 @@ class RosterCopy:
     def __init__(self, clock: Clock, timeouts: Timeouts) -> None:
         self.roster: Roster | None = None
         self.stop_revision = 0
+        self.whereabouts = Whereabouts(clock, timeouts)
+        self.allocator_misses: dict[str, LastSeen] = {}
         self._clock = clock
         self._timeouts = timeouts
         self._passed_on = (0, 0)
@@ -26,26 +29,31 @@ class RosterCopy:
         return self._clock.since("roster") <= 2 * HEARTBEAT
 
     def receive(self, message: Message) -> None:
+        self.whereabouts.receive(message)
         if isinstance(message, Roster | FleetState):
             self.stop_revision = max(self.stop_revision, message.stop_revision)
         if isinstance(message, RosterBackup):
             if message.epoch > self.epoch:
                 self.roster = message
         elif isinstance(message, Roster) and message.epoch >= self.epoch:
-            self.roster = message
+            self.roster, self.allocator_misses = message, message.last_seen
             self._clock.mark("roster")
 
     def backups(self) -> list[Message]:
-        """Pass the roster on when it changes, and repeatedly while the allocator is silent."""
-        state = self.epoch, self.stop_revision
+        """Pass the roster on when it changes, and repeatedly while the allocator may lack it."""
+        state, silent = (self.epoch, self.stop_revision), self.whereabouts.silent()
+        is_known = self.is_fresh and all(
+            robot in self.allocator_misses and self.allocator_misses[robot].point == seen.point
+            for robot, seen in silent.items()
+        )
         if self.roster is None or (
-            state == self._passed_on
-            and (self.is_fresh or not self._clock.is_due("backup", HEARTBEAT))
+            state == self._passed_on and (is_known or not self._clock.is_due("backup", HEARTBEAT))
         ):
             return []
         self._passed_on = state
         content = {field.name: getattr(self.roster, field.name) for field in fields(Roster)}
-        return [replace(RosterBackup(**content), stop_revision=self.stop_revision)]
+        backup = RosterBackup(**content).with_last_seen(silent)
+        return [replace(backup, stamp=self._clock.now, stop_revision=self.stop_revision)]
 
     def health(self) -> list[Finding]:
         if self.roster is None and self._clock.elapsed > self._timeouts.startup:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._arrays import Floats, norm
+from .._arrays import Floats, Point, norm
 from ..coverage import Cells
+from ..motion.fixed_robots import FixedRobots
 from ..motion.navigator import RobotState
 from ..motion.world import World
 from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
@@ -23,9 +24,10 @@ from .messages import (
     TeamCommand,
     TeamState,
 )
-from .missions import CoverageMission, PlacedMission
+from .missions import CoverageMission, Parked, PlacedMission
 from .quoting import Job, Quoting, Worked
 from .roster_copy import RosterCopy
+from .whereabouts import longest_drift
 
 # If the cost exceeds the quote by this share, Lloyd's law might lead to another minimum.
 _DRIFT = 0.01
@@ -56,7 +58,7 @@ class TeamMachine:
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
         self._announced: object = None
-        self._deployment: tuple[int, list[str], int] | None = None
+        self._deployment: tuple[int, list[str], int, list[Point]] | None = None
         self._stations: Floats = np.zeros((0, 2))
         self._follows_lloyd = False
         self._measured: tuple[bytes, Cells] | None = None
@@ -150,10 +152,12 @@ class TeamMachine:
     def _goals(self, names: list[str], quoted: Worked) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
         positions = np.array([self._sightings[name][:2] for name in names])
-        deployment = self._quoting.revision, names, len(quoted.stations)
+        in_the_way = self._dropouts() if isinstance(self.mission, Parked) else []
+        deployment = self._quoting.revision, names, len(quoted.stations), in_the_way
         if deployment != self._deployment:
             self._deployment, self._follows_lloyd = deployment, False
-            self._stations = _match(positions, quoted.stations, self._config.world.distances)
+            stations = self._stations_clear_of(in_the_way, quoted.stations)
+            self._stations = _match(positions, stations, self._config.world.distances)
             self._clock.mark("deployed")
         if not isinstance(self.mission, CoverageMission):
             return self._stations, quoted.value
@@ -166,6 +170,21 @@ class TeamMachine:
         elif norm(positions - self._stations).max() <= self._config.world.robot.goal_tolerance:
             self._follows_lloyd = True
         return cells.goals if self._follows_lloyd else self._stations, -cells.cost
+
+    def _dropouts(self) -> list[Point]:
+        """Return where the silent robots stand that no team counts any more."""
+        roster, silent = self._copy.roster, self._copy.whereabouts.silent()
+        entries = roster.teams if roster and silent else ()
+        return [silent[name].point for e in entries for name in e.absent if name in silent]
+
+    def _stations_clear_of(self, dropouts: list[Point], quoted: Floats) -> Floats:
+        """Parking spots are all worth the same, so those beside a silent robot are left out."""
+        if not dropouts or not isinstance(self.mission, Parked):
+            return quoted
+        robot = self._config.world.robot
+        slack = np.full(len(dropouts), longest_drift(robot, self._config.timeouts))
+        blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
+        return self.mission.stations(len(quoted), blocked)
 
 
 def _match(

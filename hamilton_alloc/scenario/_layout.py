@@ -18,9 +18,14 @@ _PARKING_SPACING = 5.0
 _START_SPACING = 3.0
 
 
-def parking_spots(world: World, centre: Point, count: int) -> Floats:
+def parking_spots(
+    world: World, centre: Point, count: int, blocked: shapely.Geometry | None = None
+) -> Floats:
     """Return `count` spots that can be reached from `centre`, as near to it as they fit."""
-    spots = list(islice(_spots_around(world, centre, count), count))
+    options = _spots_around(world, centre, count)
+    if blocked is not None:
+        options = (spot for spot in options if not shapely.contains_xy(blocked, *spot))
+    spots = list(islice(options, count))
     # Where they do not all fit, the adapter spreads the rest out.
     return np.array(spots + [centre] * (count - len(spots))).reshape(-1, 2)
 

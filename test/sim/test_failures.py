@@ -49,6 +49,67 @@ def test_a_restarted_adapter_still_avoids_a_robot_that_fell_silent_before():
     assert np.linalg.norm(others - run.bodies.poses[row, :2], axis=2).min() >= 0.1
 
 
+@pytest.mark.parametrize("was_silent_elsewhere", [False, True])
+def test_a_silent_robot_is_remembered_when_its_adapter_and_the_allocator_both_restart(
+    was_silent_elsewhere,
+):
+    run = transferring()
+    robot = run.moves[0].robot
+    if was_silent_elsewhere:  # The last roster then holds a place that the robot has since left.
+        run.muted = {robot}
+        run.wait(2)
+    run.stop("allocator")
+    run.muted = set()
+    run.wait(10)
+    run.muted = {robot}
+    run.wait(0.2)
+    run.start("adapter_0")
+    run.start("allocator")
+    run.wait(5)
+    stands_at = run.bodies.poses[list(run.scenario.robots).index(robot), :2]
+    assert run.seen.roster.last_seen[robot].point == pytest.approx(stands_at, abs=0.01)
+    assert run.seen.roster.last_seen[robot].age == pytest.approx(5.2, abs=0.7)
+
+
+def test_a_team_that_was_out_of_contact_tells_the_allocator_of_a_silent_robot():
+    run = transferring()
+    run.settle()
+    run.muted = {"robot_1"}
+    run.cut_off({"team_c"})
+    for name in ("adapter_0", "allocator", "team_a", "team_b"):
+        run.start(name)
+    run.wait(5)
+    assert not run.seen.roster.last_seen
+    run.network = lambda sender, receiver: [0] * (sender != "team_c")  # It hears a roster first.
+    run.wait(2)
+    run.network = None
+    run.wait(2)
+    assert run.seen.roster.last_seen["robot_1"].point == pytest.approx(run.bodies.poses[0, :2])
+
+
+def test_robots_park_on_the_nearest_spots_that_a_silent_robot_leaves_free():
+    run = transferring()
+    run.settle()
+    rows = [list(run.scenario.robots).index(name) for name in run.seen.roster.by_team["c"].robots]
+    outermost = max(rows, key=lambda row: np.linalg.norm(run.bodies.poses[row, :2] - [1, 2]))
+    run.muted = {list(run.scenario.robots)[outermost]}
+    run.wait(4)
+    assert run.settle() == [1, 2, 2]
+    spots = (positions(run, "c") - [1, 2]) / 0.25
+    assert spots == pytest.approx(spots.round(), abs=0.05)
+    # The silent robot is one spot from the middle, and blocks all within 2.4 spots of itself.
+    assert sorted(np.linalg.norm(spots, axis=1)) == pytest.approx([1, 2, 5**0.5], abs=0.05)
+
+
+def test_adapters_that_hear_each_other_too_late_both_wait():
+    run = transferring(adapters=2)
+    run.network = lambda sender, receiver: [0.8 * sender.startswith("adapter")]
+    run.wait(2)
+    for _ in range(30):
+        run.step()
+        assert not run.nodes["adapter_0"].obeyed and not run.nodes["adapter_1"].obeyed
+
+
 def test_a_dead_teams_robots_stop_and_are_lent_out_later():
     run = transferring()
     run.stop("team_c")
