@@ -39,7 +39,7 @@ def read_bag(bag: str | os.PathLike[str], namespace: str | None = None) -> Recor
         try:
             wire = store.deserialize_cdr(data, kind)
             message = None if kind == GRID else decode(_KINDS[name, kind], wire)
-        except (SerdeError, TypeError, ValueError):
+        except (SerdeError, ValueError):
             unreadable += 1
             continue
         if message is None:

@@ -36,9 +36,7 @@ def encode(message: Any, make: Make) -> Any:
 
 
 def decode(kind: type, message: Any) -> Any:
-    """A field that an older recording lacks takes its default."""
-    codecs = ((name, codec) for name, codec in _codecs(kind).items() if hasattr(message, name))
-    return kind(**{name: codec.decode(getattr(message, name)) for name, codec in codecs})
+    return kind(**{name: c.decode(getattr(message, name)) for name, c in _codecs(kind).items()})
 
 
 def encode_time(seconds: float, make: Make) -> Any:
