@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from hamilton_alloc.allocation import Team
+from hamilton_alloc.coordination.allocator import AllocatorMachine
 from hamilton_alloc.coordination.fleet import FleetMachine
 from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
 from support.instances import random_edges, random_table
@@ -33,6 +34,10 @@ def random_scenario(random):
     edges = random_edges(random, NAMES, random.choice(["ring", "path"]))
     timeouts = {"lend": 5, "startup": 4, "team": 2, "robot": 2, "allocator": 2}
     return {"robot": QUICK_ROBOT, "teams": teams, "edges": edges, "timeouts": timeouts}
+
+
+def memory_of(node):
+    return node._whereabouts if isinstance(node, AllocatorMachine) else node._copy.whereabouts
 
 
 class Referee:
@@ -65,10 +70,11 @@ class Referee:
         self.check_contact(adapters)
 
     def check_contact(self, adapters):
-        """A silent robot cannot be avoided once every node that had seen it has crashed."""
+        """A silent robot cannot be avoided if no running node has seen it."""
         run = self.run
-        for adapter in (adapter for adapter in adapters if adapter.obeyed):
-            self.forgotten |= run.muted - adapter._poses.keys()
+        if any(adapter.obeyed for adapter in adapters):
+            memories = [memory_of(node) for node in run.nodes.values()]
+            self.forgotten |= {r for r in run.muted if not any(m.has_seen(r) for m in memories)}
         known = [name not in self.forgotten for name in run.scenario.robots]
         assert pdist(run.bodies.poses[known, :2]).min(initial=1) >= 2 * QUICK_ROBOT["radius"]
 
