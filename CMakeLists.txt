@@ -12,7 +12,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_inte
 # rosidl already installs a Python package of this name, with its own __init__.py,
 # so the code is added to that package piece by piece.
 set(python_package "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
-foreach(layer allocation analysis cli coordination coverage motion ros scenario sim)
+foreach(layer allocation analysis bags cli coordination coverage ground motion ros scenario sim)
   install(DIRECTORY ${PROJECT_NAME}/${layer} DESTINATION "${python_package}"
     PATTERN __pycache__ EXCLUDE PATTERN "*.pyc" EXCLUDE)
 endforeach()
@@ -21,9 +21,9 @@ list(REMOVE_ITEM modules ${PROJECT_NAME}/__init__.py)
 install(FILES ${modules} ${PROJECT_NAME}/py.typed DESTINATION "${python_package}")
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
-python3_add_library(_pixel_walk MODULE WITH_SOABI ${PROJECT_NAME}/_pixel_walk.c)
+python3_add_library(_pixel_walk MODULE WITH_SOABI ${PROJECT_NAME}/coverage/_pixel_walk.c)
 target_compile_options(_pixel_walk PRIVATE -O2 -Wall -Wextra)
-install(TARGETS _pixel_walk DESTINATION "${python_package}")
+install(TARGETS _pixel_walk DESTINATION "${python_package}/coverage")
 
 # The library finds its data beside its code, as in a pip install. ROS tools look in share/.
 install(DIRECTORY config msg resource DESTINATION "${python_package}/_data")

@@ -10,10 +10,14 @@ setup(
     package_dir=DATA,
     # Optional: without a compiler, NumPy does the same work more slowly.
     ext_modules=[
-        Extension("hamilton_alloc._pixel_walk", ["hamilton_alloc/_pixel_walk.c"], optional=True)
+        Extension(
+            "hamilton_alloc.coverage._pixel_walk",
+            ["hamilton_alloc/coverage/_pixel_walk.c"],
+            optional=True,
+        )
     ],
     package_data={
-        "hamilton_alloc": ["py.typed", "*.pyi", "analysis/page/*"],
+        "hamilton_alloc": ["py.typed", "coverage/*.pyi", "analysis/report/page/*"],
         **{package: ["*", "*/*"] for package in DATA},
     },
 )

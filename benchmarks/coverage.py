@@ -13,7 +13,7 @@ from subprocess import PIPE
 import numpy as np
 from scipy.spatial import KDTree
 
-from hamilton_alloc._arrays import Floats
+from hamilton_alloc.arrays import Floats
 from hamilton_alloc.coverage import CostCurve, Coverage, Raster, Region
 from hamilton_alloc.coverage._pixel_integrals import COMPILED
 from hamilton_alloc.errors import RunError

@@ -12,9 +12,9 @@ import numpy as np
 from hamilton_alloc.coordination.machine import CONTROL_PERIOD
 from hamilton_alloc.coordination.messages import FleetState, TeamCommand
 from hamilton_alloc.errors import RunError
-from hamilton_alloc.ros.demo import monitoring
-from hamilton_alloc.ros.processes import NodeProcesses
-from hamilton_alloc.ros.system import Options, Setup
+from hamilton_alloc.ros.bringup.demo import monitoring
+from hamilton_alloc.ros.bringup.processes import NodeProcesses
+from hamilton_alloc.ros.bringup.system import Options, Setup
 from hamilton_alloc.ros.transport import subscribe
 from hamilton_alloc.scenario import load_scenario
 from hamilton_alloc.sim.driver import Simulation

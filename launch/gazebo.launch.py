@@ -1,6 +1,6 @@
 """A scenario in Gazebo, with a generated world and bridge."""
 
-from hamilton_alloc.ros.launching import run_description
+from hamilton_alloc.ros.bringup.launching import run_description
 from launch import LaunchDescription
 
 

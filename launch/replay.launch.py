@@ -1,6 +1,6 @@
 """Shows a recording in RViz. It publishes only markers, so it cannot command a robot."""
 
-from hamilton_alloc.ros.launching import replay_description
+from hamilton_alloc.ros.bringup.launching import replay_description
 from launch import LaunchDescription
 
 

@@ -1,6 +1,6 @@
 """Your own robots, or one host's share of the nodes."""
 
-from hamilton_alloc.ros.launching import run_description
+from hamilton_alloc.ros.bringup.launching import run_description
 from launch import LaunchDescription
 
 

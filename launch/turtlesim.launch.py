@@ -1,6 +1,6 @@
 """Any scenario in turtlesim, scaled to fit its window."""
 
-from hamilton_alloc.ros.launching import run_description
+from hamilton_alloc.ros.bringup.launching import run_description
 from launch import LaunchDescription
 
 

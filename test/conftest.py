@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import pytest
 
+from hamilton_alloc.analysis import simulate
 from hamilton_alloc.cli.main import main
+from support.scenarios import load, squares
 
 
 def pytest_addoption(parser):
@@ -77,3 +79,10 @@ def own_domain(monkeypatch, tmp_path):
         monkeypatch.setenv("TMPDIR", str(tmp_path))
         monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
         yield
+
+
+@pytest.fixture(scope="session")
+def recorded(tmp_path_factory):
+    """A bag whose team names would do harm if they were not kept as text, and its run."""
+    bag = tmp_path_factory.mktemp("bags") / "run"
+    return bag, simulate(load(squares(["<b>=1+1", "=SUM(1)</script>$x$"])), record=bag)

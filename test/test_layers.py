@@ -6,11 +6,13 @@ LAYERS = [
     "cli",
     "ros",
     "analysis",
+    "bags",
     "sim",
     "scenario",
     "coordination",
     "motion",
     "coverage",
+    "ground",
     "allocation",
 ]
 
@@ -29,8 +31,8 @@ def imports(path):
 
 def test_imports_point_down_and_only_the_ros_layer_knows_ros():
     seen = set()
-    for path in (ROOT / "hamilton_alloc").glob("*/*.py"):
-        layer = path.parent.name
+    for path in (ROOT / "hamilton_alloc").glob("*/**/*.py"):
+        layer = path.relative_to(ROOT).parts[1]
         for name in imports(path):
             if name[0] == "hamilton_alloc" and name[1] in LAYERS:
                 assert LAYERS.index(name[1]) >= LAYERS.index(layer), (path, name)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from ._graph import Graph, Market
-from ._quote import Quote, gain
+from ..arrays import Bools, Floats, Ints
+from .graph import Graph, Market
+from .quote import Quote, gain
 
 ROUNDING = 2e-15
 """Differences below this share of the values themselves are ties."""

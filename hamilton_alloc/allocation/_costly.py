@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from .._arrays import Floats, Ints
+from ..arrays import Floats, Ints
 from ..errors import RunError
-from ._graph import Market
+from .graph import Market
 
 # A limit on work rather than on time keeps the answer repeatable.
 _MOST_NODES = 5000

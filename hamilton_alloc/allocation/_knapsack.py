@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from ..arrays import Floats, Ints
 
 
 def best_counts(gains: Sequence[Floats], held: Ints, total: int) -> Ints:

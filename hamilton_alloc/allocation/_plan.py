@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 
 from ..errors import InputError
-from ._decision import Decision, Rule, decide, requests
-from ._graph import Graph
-from ._quote import Mission, Quote, Table, as_mission, upper_limit
+from .decision import Decision, Rule, decide, requests
+from .graph import Graph
+from .quote import Mission, Quote, Table, as_mission, upper_limit
 
 
 @dataclass(frozen=True)

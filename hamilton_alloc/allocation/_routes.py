@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import linprog
 
-from .._arrays import Ints
-from ._graph import Market
+from ..arrays import Ints
+from .graph import Market
 
 Route = tuple[list[int], int]
 """The teams from donor to recipient, and how many robots take that path."""

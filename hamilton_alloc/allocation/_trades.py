@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ._quote import Quote
+from .quote import Quote
 
 
 class Reason(IntEnum):

@@ -1,7 +1,7 @@
 """A run as typed arrays, from a rosbag or straight from the simulation."""
 
-from ._bag_reader import read_bag
+from ._reading import read_bag
 from ._recording import Checks, Recording
-from ._simulate import simulate
+from .simulation import simulate
 
 __all__ = ["Checks", "Recording", "read_bag", "simulate"]

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from .._arrays import Floats, Ints, norm
 from ..allocation import decide
+from ..arrays import Floats, Ints, norm
 from ..coordination.messages import Estimate, Round
 from ..coverage import Density
 from ..scenario import Scenario
-from ._replay import graph_of, widened
+from .replay import graph_of, widened
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, RunError
-from .arguments import parser
+from ._arguments import parser
 
 _MODULES = {
     "check": "planning",
@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # A name must not fail to print in any locale.
             stream.reconfigure(errors="backslashreplace")
     try:
-        module = importlib.import_module(f".{_MODULES[arguments.verb]}", __package__)
+        module = importlib.import_module(f"._{_MODULES[arguments.verb]}", __package__)
         outcome = getattr(module, arguments.verb)(arguments)
         print(json.dumps(outcome.summary) if arguments.json else outcome.text, flush=True)
         return 0 if outcome.is_success else 1

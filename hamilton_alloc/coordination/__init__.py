@@ -3,6 +3,6 @@
 Only the mission classes are public API.
 """
 
-from .missions import CoverageMission, PlacedMission
+from .team.missions import CoverageMission, PlacedMission
 
 __all__ = ["CoverageMission", "PlacedMission"]

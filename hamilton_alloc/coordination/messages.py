@@ -10,8 +10,8 @@ from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
-from .._arrays import Point
 from ..allocation import Bid, Quote, Trade
+from ..arrays import Point
 from ..motion.navigator import RobotState
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from .._arrays import Point
+from ..arrays import Point
 from ..motion.robot import RobotModel
 from .machine import CONTROL_PERIOD, Clock, Timeouts
 from .messages import FleetState, LastSeen, Message, Roster

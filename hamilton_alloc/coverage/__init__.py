@@ -1,8 +1,13 @@
 """Regions, densities, Voronoi cells, Lloyd's algorithm and the best CVT for n robots."""
 
+from pkgutil import extend_path
+
+# In a checkout, the compiled kernel lives in the colcon install.
+__path__ = extend_path(__path__, __name__)
+
+from ..ground.region import Region
 from ._densities import Density, Function, Gaussian, Mixture, Raster, Uniform
 from ._problem import Cells, Coverage
-from ._region import Region
 from ._search import CostCurve, Tessellation
 
 __all__ = [

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import erf, owens_t
 
-from .._arrays import Floats, cross, dot, norm, rotation
+from ..arrays import Floats, cross, dot, norm, rotation
 from ._frame import EdgeIntegrals
 
 _TINY = 1e-150

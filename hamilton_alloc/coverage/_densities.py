@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Point, rotation
+from ..arrays import Floats, Point, rotation
 from ..errors import InputError
 from ._closed_forms import gaussian_integrals, uniform_integrals
 from ._frame import EdgeIntegrals, Frame

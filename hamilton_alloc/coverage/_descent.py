@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from .._arrays import Floats
+from ..arrays import Floats
 from ._objective import Objective
 
 _MEMORY = 8

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from .._arrays import Floats
-from ._region import Region
+from ..arrays import Floats
+from ..ground.region import Region
 
 EdgeIntegrals = Callable[[Floats, Floats], Floats]
 """Maps k segments, as start and end points in unit coordinates, to a (k, 4) array.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from ..arrays import Floats, Ints
 
 
 class Pieces(NamedTuple):

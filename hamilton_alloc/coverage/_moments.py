@@ -8,9 +8,9 @@ work for a set of robots follows the length of the Voronoi edges, not the region
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, cross, dot
+from ..arrays import Floats, Ints, cross, dot
+from ..ground.region import Region
 from ._frame import EdgeIntegrals
-from ._region import Region
 from ._voronoi import Diagram, voronoi
 
 # Up to this many sides, testing every pair beats a spatial index.

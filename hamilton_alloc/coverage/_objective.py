@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, dot
+from ..arrays import Floats, dot
+from ..ground.region import Region
 from ._moments import CellMoments
-from ._region import Region
 
 # Below this share of the whole mass, rounding would decide where a cell's centroid is.
 _MASSLESS = 1e-10

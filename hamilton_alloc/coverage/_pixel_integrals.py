@@ -7,12 +7,12 @@ table look-up for each pixel that it crosses.
 
 import numpy as np
 
-from .._arrays import Floats, Ints, rotation
+from ..arrays import Floats, Ints, rotation
 from ._frame import EdgeIntegrals
 from ._grid_lines import cut_at_grid
 
 try:
-    from .._pixel_walk import walk
+    from ._pixel_walk import walk
 
     COMPILED = True
 except ImportError:  # Installed without a compiler, or run from a checkout that is not built.

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, norm
+from ..arrays import Floats, norm
 from ..errors import InputError
+from ..ground.region import Region
 from ._densities import Density, Uniform
 from ._frame import Frame
 from ._moments import CellMoments
 from ._objective import Objective
-from ._region import Region
 
 
 @dataclass(frozen=True)

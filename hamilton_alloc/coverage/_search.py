@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from ..arrays import Floats
 from ..errors import InputError
 from ._descent import descend
 from ._moments import FEW_SIDES

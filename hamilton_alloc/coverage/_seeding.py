@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints, dot
+from ..arrays import Floats, Ints, dot
 from ._objective import Objective
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from ..arrays import Floats
+from ..ground.region import Region
 from ._moments import CellMoments
 from ._objective import Objective
 from ._pixel_integrals import pixel_integrals
-from ._region import Region
 
 _PIXELS = 44
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from .._arrays import Floats, Ints
+from ..arrays import Floats, Ints
 from ._frame import EdgeIntegrals
 from ._grid_lines import cut_at_grid
 

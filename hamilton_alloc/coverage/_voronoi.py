@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import Delaunay
 
-from .._arrays import Floats, Ints
+from ..arrays import Floats, Ints
 
 # Robots nearer to each other than this count as one.
 _COINCIDENT = 1e-7

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from .._arrays import Floats, norm
+from ..arrays import Floats, norm
 from .robot import RobotModel
 
 

@@ -7,12 +7,12 @@ from enum import IntEnum
 import numpy as np
 import shapely
 
-from .._arrays import Bools, Floats
+from ..arrays import Bools, Floats
+from ._right_of_way import RightOfWay
+from ._route import Route
+from ._safety import safe_commands
+from ._spacing import spaced_goals
 from .fixed_robots import FixedRobots
-from .right_of_way import RightOfWay
-from .route import Route
-from .safety import safe_commands
-from .spacing import spaced_goals
 from .world import World
 
 # A robot is reported as stuck after this many times its patience without headway.

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Ints, dot, norm
-from ..coverage import Region
+from ..arrays import Floats, Ints, dot, norm
 from ..errors import InputError
-from .roadmap import Roadmap
+from ..ground.region import Region
+from ..ground.roadmap import Roadmap
 from .robot import RobotModel
 
 # Half-widths, in robot radii, of the squares in which a way round other robots is sought.

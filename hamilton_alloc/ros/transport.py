@@ -9,9 +9,9 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..analysis._wire import decode, encode, type_name
+from ..bags.wire import decode, encode, type_name
 from ..coordination.messages import TOPICS, Message
-from ..scenario._names import ros_name
+from ..scenario.names import ros_name
 
 # Many nodes share a topic, so a reader needs room for one message from each of them.
 _SHARED_DEPTH = 200

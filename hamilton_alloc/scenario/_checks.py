@@ -7,9 +7,9 @@ import shapely
 from scipy.spatial import KDTree
 
 from ..allocation import Quote
-from ..allocation._graph import Market
-from ._model import Scenario
+from ..allocation.graph import Market
 from ._yaml import Node
+from .model import Scenario
 
 
 def check_limits(scenario: Scenario, places: Mapping[str, Node]) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ..coordination.settings import Edges, Event
-from ._names import Names
+from ..coordination.allocator.settings import Edges, Event
 from ._yaml import Node
+from .names import Names
 
 
 class ReadEvent(NamedTuple):

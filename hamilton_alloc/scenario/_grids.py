@@ -7,10 +7,10 @@ import warnings
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from .._arrays import Bools, Floats
+from ..arrays import Bools, Floats
 from ..errors import InputError
 from . import _limits
-from ._files import decode
+from .files import decode
 
 # Pillow hands some other formats to outside programs.
 _IMAGE_FORMATS = ["PNG", "PPM", "BMP", "JPEG", "TIFF"]

@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 import shapely
 
-from .._arrays import Floats, Point, norm
+from ..arrays import Floats, Point, norm
 from ..coverage import Region
 from ..errors import InputError
 from ..motion.world import World

@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from .._arrays import Bools, rotation
+from ..arrays import Bools, rotation
 from ..coverage import Region
 from ..errors import InputError
 from . import _limits
-from ._files import Files, decode
 from ._grids import read_image
 from ._yaml import parse
+from .files import Files, decode
 
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._arrays import Point
+from ..arrays import Point
 from ..coverage import Density, Gaussian, Mixture, Raster, Region, Uniform
-from ._files import Files
 from ._grids import read_array, read_image, read_table
 from ._yaml import Node
+from .files import Files
 
 _DENSITY_KEYS = {
     "uniform": (),

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Point
+from ..arrays import Point
 from ..coverage import Coverage, Region
 from ..motion.world import World
 from . import _limits
-from ._files import Files
-from ._model import TeamSpec
 from ._shapes import read_density, read_point
 from ._yaml import Node
+from .files import Files
+from .model import TeamSpec
 
 TEAM_KEYS = (
     "name",

@@ -8,10 +8,10 @@ import shapely
 from ..coverage import Region
 from ..motion.robot import RobotModel
 from ..motion.world import World
-from ._files import Files
 from ._nav2_map import read_map
 from ._shapes import read_rectangle, read_region
 from ._yaml import Node
+from .files import Files
 
 
 def read_world(

@@ -6,14 +6,14 @@ from functools import partial
 from itertools import count
 
 from ..allocation import Rule
-from ..coordination.allocator import AllocatorMachine
-from ..coordination.fleet import FleetMachine
+from ..coordination.allocator.machine import AllocatorMachine
+from ..coordination.fleet.machine import FleetMachine
 from ..coordination.machine import CONTROL_PERIOD, Machine
 from ..coordination.messages import Message
-from ..coordination.quoting import work_out
-from ..coordination.team import TeamMachine
+from ..coordination.team.machine import TeamMachine
+from ..coordination.team.quoting import work_out
 from ..scenario import Scenario
-from ..scenario._model import Missions
+from ..scenario.model import Missions
 from .kinematics import Bodies
 
 Network = Callable[[str, str], Iterable[float]]

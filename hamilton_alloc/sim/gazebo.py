@@ -8,11 +8,11 @@ from xml.etree import ElementTree as xml
 import numpy as np
 import yaml
 
-from .._arrays import Floats
-from .._package import data_folder
+from ..arrays import Floats
 from ..errors import InputError
+from ..package import data_folder
 from ..scenario import Scenario
-from ..scenario._names import ros_name
+from ..scenario.names import ros_name
 
 _NAMESPACE = "urn:hamilton_alloc"
 _WORLD_SYSTEMS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from ..arrays import Floats
 from ..motion.robot import RobotModel
 
 COMMAND_TIMEOUT = 0.5

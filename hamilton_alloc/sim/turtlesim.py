@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from ..arrays import Floats
 from ..scenario import Scenario
 
 _WINDOW = 499 / 45

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hamilton_alloc.allocation import Graph, Mission, Quote, Reason, Team, decide, plan
-from hamilton_alloc.allocation._decision import transfers
+from hamilton_alloc.allocation.decision import transfers
 from hamilton_alloc.errors import InputError
 from support import paper
 from support.instances import CURVES, SHAPES, random_instance

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from hamilton_alloc.analysis import simulate
-from hamilton_alloc.analysis._bag_writer import BagWriter
+from hamilton_alloc.bags.writer import BagWriter
 from hamilton_alloc.coordination.messages import Round
 from support.scenarios import load, squares, tables
 

@@ -3,8 +3,8 @@ from dataclasses import fields
 import pytest
 
 from hamilton_alloc.allocation import Bid, Quote, Reason, Trade
-from hamilton_alloc.analysis._bag_writer import run_info
-from hamilton_alloc.analysis._wire import decode, encode, type_name
+from hamilton_alloc.bags.wire import decode, encode, type_name
+from hamilton_alloc.bags.writer import run_info
 from hamilton_alloc.coordination import messages
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
@@ -30,7 +30,7 @@ def test_recorded_bytes_deserialise_with_rclpy_to_what_was_sent():
     pytest.importorskip("rosbags")
     from rclpy.serialization import deserialize_message
 
-    from hamilton_alloc.analysis._cdr import serialise
+    from hamilton_alloc.bags._cdr import serialise
     from hamilton_alloc.ros.transport import make, ros_type
 
     run, sent = Run(squares(["Équipe", "北"])), [run_info(load_scenario("floor_plan"), "paper")]

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from hamilton_alloc.scenario import bundled_scenarios, load_scenario
-from hamilton_alloc.scenario._names import ros_name
+from hamilton_alloc.scenario.names import ros_name
 
 CLEAN = """\
 teams:

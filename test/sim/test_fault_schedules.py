@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from hamilton_alloc.allocation import Team
-from hamilton_alloc.coordination.allocator import AllocatorMachine
-from hamilton_alloc.coordination.fleet import FleetMachine
+from hamilton_alloc.coordination.allocator.machine import AllocatorMachine
+from hamilton_alloc.coordination.fleet.machine import FleetMachine
 from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
 from support.instances import random_edges, random_table
 from support.optima import dynamic_programme, exact_objective

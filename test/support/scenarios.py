@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from hamilton_alloc.analysis._builder import RecordingBuilder
-from hamilton_alloc.scenario._files import Files
-from hamilton_alloc.scenario._load import parse_scenario
+from hamilton_alloc.analysis.builder import RecordingBuilder
+from hamilton_alloc.scenario.files import Files
+from hamilton_alloc.scenario.load import parse_scenario
 from hamilton_alloc.sim.driver import Simulation
 
 ROOT = Path(__file__).resolve().parents[2]

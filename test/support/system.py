@@ -12,9 +12,9 @@ from pathlib import Path
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 
-from hamilton_alloc.ros.demo import monitoring
-from hamilton_alloc.ros.processes import NodeProcesses
-from hamilton_alloc.ros.system import Options, Setup
+from hamilton_alloc.ros.bringup.demo import monitoring
+from hamilton_alloc.ros.bringup.processes import NodeProcesses
+from hamilton_alloc.ros.bringup.system import Options, Setup
 
 PATIENCE = 120
 

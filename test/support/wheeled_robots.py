@@ -18,7 +18,7 @@ import rclpy
 import yaml
 from rclpy.time import Time
 
-from hamilton_alloc.ros.main import new_executor
+from hamilton_alloc.ros.nodes.main import new_executor
 from hamilton_alloc.ros.transport import ros_type
 
 TICK = 0.05

@@ -1,0 +1,97 @@
+"""Which teams may trade, and what a transfer between them costs."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Floats, Ints
+from ..errors import InputError
+from .quote import Quote
+
+PairFunction = Callable[[str, str], float]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """An undirected graph over team names. Without `edges`, every pair of teams is joined.
+
+    `cost(a, b)` is what moving one robot along an edge costs, in the unit of G.
+    `distance(a, b)` only chooses between equally good sets of transfers.
+    """
+
+    edges: Collection[tuple[str, str]] | None = None
+    cost: PairFunction | None = None
+    distance: PairFunction | None = None
+
+    def __post_init__(self) -> None:
+        if self.edges is not None:  # An iterator would be used up by its first reader.
+            object.__setattr__(self, "edges", tuple(self.edges))
+
+
+@dataclass(frozen=True)
+class Market:
+    """Quoted teams and the edges among them, as indices. `pairs` is None if all are joined."""
+
+    quotes: Sequence[Quote]
+    pairs: Ints | None
+    graph: Graph
+
+    @classmethod
+    def of(cls, quotes: Sequence[Quote], graph: Graph) -> "Market":
+        if graph.edges is None:
+            return cls(quotes, None, graph)
+        index = {quote.team: i for i, quote in enumerate(quotes)}
+        ends = [(index[a], index[b]) for a, b in graph.edges if a in index and b in index]
+        pairs = sorted({(a, b) if a < b else (b, a) for a, b in ends if a != b})
+        return cls(quotes, np.array(pairs, dtype=int).reshape(-1, 2), graph)
+
+    @property
+    def is_complete(self) -> bool:
+        teams = len(self.quotes)
+        return self.pairs is None or len(self.pairs) == teams * (teams - 1) // 2
+
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.array([quote.robots for quote in self.quotes], dtype=int)
+
+    @cached_property
+    def arcs(self) -> Ints:
+        """Both directions of every edge, as (tail, head) rows."""
+        pairs = self.pairs
+        if pairs is None:
+            pairs = np.column_stack(np.triu_indices(len(self.quotes), 1))
+        return np.concatenate([pairs, pairs[:, ::-1]])
+
+    def along(self, function: PairFunction | None, arcs: Ints) -> Floats:
+        if function is None:
+            return np.zeros(len(arcs))
+        values = np.array([function(self.quotes[a].team, self.quotes[b].team) for a, b in arcs])
+        for a, b in arcs[~(np.isfinite(values) & (values >= 0))][:1]:
+            raise InputError(
+                f"the cost and distance from {self.quotes[a].team!r} to {self.quotes[b].team!r} "
+                "must be finite and not negative; to forbid a transfer, leave out its edge"
+            )
+        return values
+
+    def incidence(self, arcs: Ints) -> coo_array:
+        """Return the matrix that turns flows on arcs into the change in each team's size."""
+        signs, columns = np.tile([-1.0, 1.0], len(arcs)), np.arange(len(arcs)).repeat(2)
+        places = arcs.ravel().astype(np.int32), columns.astype(np.int32)
+        return coo_array((signs, places), shape=(len(self.quotes), len(arcs)))
+
+    def parts(self) -> Iterator["Market"]:
+        """Yield each connected part."""
+        teams = len(self.quotes)
+        if self.pairs is None:
+            yield from [self] * (teams > 0)
+            return
+        joined = coo_array((np.ones(len(self.pairs)), tuple(self.pairs.T)), shape=(teams, teams))
+        count, labels = connected_components(joined, directed=False)
+        for label in range(count):
+            members = np.flatnonzero(labels == label)
+            pairs = members.searchsorted(self.pairs[labels[self.pairs[:, 0]] == label])
+            yield Market([self.quotes[i] for i in members.tolist()], pairs, self.graph)

@@ -1,0 +1,158 @@
+"""The best sizes for the teams of one connected part, and how sure that answer is."""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ._bids import ROUNDING
+from ._costly import best_counts_with_costs
+from ._knapsack import best_counts
+from ._routes import route_cost
+from .graph import Market
+from .quote import Quote, gain
+
+LOOKAHEAD = 16
+"""How many sizes beyond the best known one a team with a ceiling is asked to quote."""
+
+
+def best_sizes(market: Market) -> tuple[Ints, float]:
+    """Return the best sizes on the known curves, and the gap if the search was cut short."""
+    quotes, sizes = market.quotes, market.sizes
+    low = np.array([min(q.nearest_known(q.min_robots), q.most) for q in quotes])
+    high = np.array([min(q.last_size, q.most) for q in quotes])
+    if not low.sum() < sizes.sum() < high.sum():
+        return _nearest_to_limits(market, low, high), 0.0
+    if len(quotes) == 1:
+        return sizes, 0.0
+
+    gains = _step_gains(quotes, low, high)
+    if market.graph.cost is None:
+        counts, gap = best_counts(gains, sizes - low, int((sizes - low).sum())), 0.0
+    else:
+        counts, gap = best_counts_with_costs(market, gains, sizes - low)
+    within_limits = ((low <= sizes) & (sizes <= high)).all()
+    if within_limits and net_gain(market, low + counts) <= 0:
+        return sizes, gap
+    return low + counts, gap
+
+
+def net_gain(market: Market, sizes: Ints) -> float:
+    return gain(market.quotes, sizes.tolist()) - route_cost(market, sizes)
+
+
+def optimality_gap(market: Market, sizes: Ints) -> float:
+    """Bound how much better than `sizes` any allocation is, on sizes not yet quoted too."""
+    hopeful = []
+    for quote, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True):
+        if not _is_bounded(quote, first, last):
+            return math.inf
+        hopeful.append(replace(_at_best(quote, first, last), margin=0.0))
+    best_case = replace(market, quotes=hopeful)
+    best, unsearched = best_sizes(best_case)
+    if _beyond_limits(market, sizes) > _beyond_limits(market, best):
+        return math.inf  # However high its G, it is not a valid allocation.
+    return max(net_gain(best_case, best) - net_gain(market, sizes), 0.0) + unsearched
+
+
+def _beyond_limits(market: Market, sizes: Ints) -> int:
+    teams = zip(market.quotes, sizes.tolist(), strict=True)
+    return sum(max(quote.min_robots - size, size - quote.most, 0) for quote, size in teams)
+
+
+def is_fully_known(market: Market) -> bool:
+    ranges = zip(market.quotes, reachable_sizes(market), strict=True)
+    return all(q.first_size <= a and b <= q.last_size and not q.margin for q, (a, b) in ranges)
+
+
+def wanted_sizes(market: Market, askable: Container[str]) -> dict[str, tuple[int, int]]:
+    """Return the ranges to ask teams for, before a decision can be trusted.
+
+    Sizes that are not quoted are given the best value that a team's promises allow. If the
+    optimum then uses quoted sizes only, no answer could change it.
+    """
+    ranges = {
+        q.team: (min(first, q.first_size), max(last, q.last_size))
+        for q, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True)
+        if q.team in askable and (first < q.first_size or last > q.last_size)
+    }
+    open_quotes = [q for q in market.quotes if q.team in ranges]
+    unbounded = {q.team: ranges[q.team] for q in open_quotes if not _is_bounded(q, *ranges[q.team])}
+    if unbounded or not ranges:
+        return unbounded
+
+    hopeful = list(market.quotes)
+    for index, best in enumerate(best_sizes(market)[0].tolist()):
+        if span := ranges.get(hopeful[index].team):
+            near = max(span[0], best - LOOKAHEAD), min(span[1], best + LOOKAHEAD)
+            hopeful[index] = _at_best(hopeful[index], *near)
+    wanted = {}
+    hoped_for = best_sizes(replace(market, quotes=hopeful))[0]
+    for quote, bound, size in zip(market.quotes, hopeful, hoped_for, strict=True):
+        step = max(2, len(quote.values) // 3)
+        if size < quote.first_size and bound.first_size < quote.first_size:
+            wanted[quote.team] = max(bound.first_size, quote.first_size - step), quote.last_size
+        elif size > quote.last_size and bound.last_size > quote.last_size:
+            wanted[quote.team] = quote.first_size, min(bound.last_size, quote.last_size + step)
+    return wanted
+
+
+def _step_gains(quotes: Sequence[Quote], low: Ints, high: Ints) -> list[Floats]:
+    """Return what each team's robots from `low` to `high` add to G, biased towards staying."""
+    curves = [
+        np.array(q.values[max(a - q.first_size, 0) :][: b - a + 1], float)
+        for q, a, b in zip(quotes, low.tolist(), high.tolist(), strict=True)
+    ]
+    magnitudes = [q.weight * abs(curve) for q, curve in zip(quotes, curves, strict=True)]
+    typical = np.array([np.sort(each)[len(each) // 2] for each in magnitudes])
+    # Teams of like scale get the same bias, so that of equal optima the nearest one wins.
+    floors = np.minimum(8 * typical.max(), 256 * typical)
+    gains = []
+    for quote, first, curve, size, floor in zip(
+        quotes, low, curves, magnitudes, floors, strict=True
+    ):
+        bias = ROUNDING * np.maximum(np.maximum(size[1:], size[:-1]), floor)
+        bias += quote.weight * quote.margin
+        bias[: max(quote.robots - first, 0)] *= -1
+        gains.append(quote.weight * (curve[1:] - curve[:-1]) - bias)
+    return gains
+
+
+def _nearest_to_limits(market: Market, low: Ints, high: Ints) -> Ints:
+    """With no room for choice, meet as many limits as possible, the heaviest teams' first."""
+    heaviest = np.argsort([-q.weight for q in market.quotes], kind="stable")
+    limit = low if market.sizes.sum() <= low.sum() else high
+    sizes = (np.minimum if limit is low else np.maximum)(market.sizes, limit)
+    left = int(market.sizes.sum() - sizes.sum())
+    for team in heaviest:
+        change = min(int(limit[team] - sizes[team]), left, key=abs)
+        sizes[team] += change
+        left -= change
+    return sizes
+
+
+def reachable_sizes(market: Market) -> Sequence[tuple[int, int]]:
+    """Return each team's least and greatest size, given everyone else's limits."""
+    total = int(market.sizes.sum())
+    spare = total - sum(q.min_robots for q in market.quotes)
+    room = sum(q.most for q in market.quotes) - total
+    return [
+        (max(q.min_robots, q.most - max(room, 0)), min(q.most, q.min_robots + max(spare, 0)))
+        for q in market.quotes
+    ]
+
+
+def _is_bounded(quote: Quote, first: int, last: int) -> bool:
+    below_is_bounded = first >= quote.first_size or quote.increasing
+    return quote.ceiling < math.inf or (below_is_bounded and last <= quote.last_size)
+
+
+def _at_best(quote: Quote, first: int, last: int) -> Quote:
+    """Extend a curve to a range of sizes with the highest values that it could have."""
+    below = [quote.values[0] if quote.increasing else quote.ceiling] * (quote.first_size - first)
+    above = [quote.ceiling] * (last - quote.last_size)
+    return replace(
+        quote, first_size=quote.first_size - len(below), values=[*below, *quote.values, *above]
+    )

@@ -1,0 +1,185 @@
+"""Gathers a run's messages, live or from a bag, into a `Recording`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..coordination.messages import (
+    AllocatorStatus,
+    Estimate,
+    FleetState,
+    Message,
+    Roster,
+    Round,
+    TeamCommand,
+    TeamState,
+)
+from ..coordination.settling import SettleWatch
+from ..coverage import Density
+from ..scenario import Scenario
+from ..scenario.names import ros_name
+from ._recording import Recording
+
+
+class _Sample(NamedTuple):
+    """One FleetState. Several adapters' samples share a frame."""
+
+    frame: int
+    robots: Ints
+    poses: Floats
+    owners: Ints
+    states: Ints
+
+
+class RecordingBuilder:
+    INPUTS: tuple[type, ...] = (AllocatorStatus, Estimate, FleetState, Roster, Round, TeamCommand)
+
+    def __init__(self) -> None:
+        self.has_messages = False
+        self.roster: Roster | None = None
+        self.rounds: list[Round] = []
+        self.settled_at: float | None = None
+        self._watch = SettleWatch()
+        self._robots: dict[str, int] = {}
+        self._teams: dict[str, int] = {}
+        self._samples: list[_Sample] = []
+        self._frames: list[tuple[float, Roster | None, float]] = []
+        self._stamps: dict[str, float] = {}
+        self._in_frame: set[str] = set()
+        self._offset = math.nan
+        self._round_times: list[float] = []
+        self._values: dict[str, float] = {}
+        self._curves: dict[tuple[str, int], Estimate] = {}
+        self._grids: dict[str, list[tuple[float, Density]]] = {}
+        self._is_conserved = True
+
+    @property
+    def time(self) -> float:
+        return self._frames[-1][0] if self._frames else 0.0
+
+    def add(self, message: Message) -> None:
+        self.has_messages = True
+        self._watch.receive(message)
+        if isinstance(message, FleetState):
+            self._add_fleet(message)
+        elif isinstance(message, TeamCommand):
+            self._values[message.team] = message.measured_value
+        elif type(message) is Roster:
+            self._add_roster(message)
+        elif isinstance(message, Round):
+            self.rounds.append(message)
+            self._round_times.append(max(message.stamp + self._offset, 0) if self._frames else 0)
+        elif isinstance(message, Estimate) and math.isfinite(sum(message.values)):
+            key = message.team, message.revision
+            if len(message.values) >= len(self._curves.get(key, message).values):
+                self._curves[key] = message
+        if isinstance(message, FleetState | AllocatorStatus | Roster):
+            is_settled = self._watch.is_settled
+            if not is_settled or self.settled_at is None:
+                self.settled_at = self.time if is_settled else None
+
+    def add_density(self, team_in_ros: str, density: Density) -> None:
+        self._grids.setdefault(team_in_ros, []).append((self.time, density))
+
+    def finish(self, scenario: Scenario, rule: str, damage: Sequence[str] = ()) -> Recording:
+        robots = list(dict.fromkeys([*scenario.robots, *self._robots]))
+        listed = self.roster.by_team if self.roster else {}
+        quoted = (quote.team for each in self.rounds for quote in each.quotes)
+        teams = list(dict.fromkeys([*scenario.teams, *listed, *self._teams, *quoted]))
+        poses, owners, states = self._tabulate(robots, teams)
+        sizes = [_sizes(roster, teams, scenario) for _, roster, _ in self._frames]
+        objective = [*(value for _, _, value in self._frames[1:]), self._objective()]
+        return Recording(
+            scenario,
+            rule,
+            robots,
+            teams,
+            np.array([time for time, _, _ in self._frames]),
+            poses,
+            owners,
+            states,
+            np.array(sizes, dtype=int).reshape(-1, len(teams)),
+            np.array(objective[: len(self._frames)]),
+            dict(zip(teams, _sizes(self.roster, teams, scenario), strict=True)),
+            self.rounds,
+            np.array(self._round_times),
+            self.settled_at,
+            damage,
+            list(self._curves.values()),
+            self._density_histories(scenario),
+            self._is_conserved,
+        )
+
+    def _add_roster(self, roster: Roster) -> None:
+        listed = sum(len(entry.robots) + len(entry.absent) for entry in roster.teams)
+        before = self.roster.owners if self.roster else {}
+        self._is_conserved &= listed == len(roster.owners) and before.keys() <= roster.owners.keys()
+        # Frames share one roster for as long as it only repeats, which saves memory.
+        if self.roster is None or replace(roster, stamp=self.roster.stamp) != self.roster:
+            self.roster = roster
+
+    def _add_fleet(self, state: FleetState) -> None:
+        arrays = state.teams, state.states, state.x, state.y, state.yaw
+        if any(len(each) != len(state.robots) for each in arrays):
+            return
+        if not self._frames or state.stamp < self._stamps.get(state.adapter, -math.inf):
+            self._offset = self.time - state.stamp  # The first frame, or the clock jumped back.
+            self._stamps.clear()
+        self._stamps[state.adapter] = state.stamp
+        if not self._frames or state.adapter in self._in_frame:
+            time = max(state.stamp + self._offset, self.time)
+            self._frames.append((time, self.roster, self._objective()))
+            self._in_frame.clear()
+        self._in_frame.add(state.adapter)
+        robots = [self._robots.setdefault(name, len(self._robots)) for name in state.robots]
+        owners = [self._teams.setdefault(t, len(self._teams)) if t else -1 for t in state.teams]
+        self._samples.append(
+            _Sample(
+                len(self._frames) - 1,
+                np.array(robots, dtype=np.int32),
+                np.column_stack([state.x, state.y, state.yaw]),
+                np.array(owners, dtype=np.int16),
+                np.array(state.states, dtype=np.int8),
+            )
+        )
+
+    def _objective(self) -> float:
+        if self.roster is None:
+            return math.nan
+        present = (entry for entry in self.roster.teams if entry.state == TeamState.PRESENT)
+        return sum(entry.weight * self._values.get(entry.team, math.nan) for entry in present)
+
+    def _tabulate(self, robots: list[str], teams: list[str]) -> tuple[Floats, Ints, Ints]:
+        shape = len(self._frames), len(robots)
+        poses = np.full((*shape, 3), np.nan)
+        owners, states = np.full(shape, -1, dtype=np.int16), np.zeros(shape, dtype=np.int8)
+        column_of = {name: column for column, name in enumerate(robots)}
+        columns = np.array([column_of[name] for name in self._robots], dtype=int)
+        team_numbers = np.array([*map(teams.index, self._teams), -1])
+        frame = 0
+        for sample in self._samples:
+            if sample.frame > frame:
+                frame = sample.frame
+                for table in (poses, owners, states):
+                    table[frame] = table[frame - 1]
+            seen = frame, columns[sample.robots]
+            poses[seen], states[seen] = sample.poses, sample.states
+            owners[seen] = team_numbers[sample.owners]
+        return poses, owners, states
+
+    def _density_histories(self, scenario: Scenario) -> dict[str, list[tuple[float, Density]]]:
+        start = self.roster.started + self._offset if self.roster and self._frames else 0.0
+        return {
+            name: team.density_history(start, self._grids.get(ros_name(name), ()))
+            for name, team in scenario.teams.items()
+        }
+
+
+def _sizes(roster: Roster | None, teams: list[str], scenario: Scenario) -> list[int]:
+    if roster is None:
+        return [scenario.starting_sizes.get(team, 0) for team in teams]
+    return [len(roster.by_team[team].robots) if team in roster.by_team else 0 for team in teams]

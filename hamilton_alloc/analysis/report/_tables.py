@@ -1,0 +1,93 @@
+"""A run as CSV tables."""
+
+import csv
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from ...arrays import Floats
+from ...coordination.messages import Round
+from ...motion.navigator import RobotState
+from .._recording import Recording
+
+Row = Sequence[object]
+
+
+def write_tables(recording: Recording, folder: Path) -> None:
+    times, objective = _rounded(recording.times), recording.measured_objective.tolist()
+    distances = recording.distances.tolist()
+    tables: dict[str, tuple[str, Iterable[Row]]] = {
+        "poses": ("time robot team state x y yaw", _poses(recording)),
+        "sizes": ("time team robots", _sizes(recording)),
+        "objective": ("time measured_objective", zip(times, objective, strict=True)),
+        "robots": ("robot distance", zip(recording.robots, distances, strict=True)),
+    }
+    for name, (header, rows_of) in _ROUND_TABLES.items():
+        held = zip(_rounded(recording.round_times), recording.rounds, strict=True)
+        stamped = [(time, each.number, *row) for time, each in held for row in rows_of(each)]
+        tables[name] = f"time round {header}", stamped
+    for name, (header, rows) in tables.items():
+        # The byte-order mark tells spreadsheets that the names are UTF-8.
+        with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8-sig") as file:
+            writer = csv.writer(file)
+            writer.writerow(header.split())
+            writer.writerows(map(_as_data, row) for row in rows)
+
+
+def _as_data(cell: object) -> object:
+    """Keep a spreadsheet from running a name as a formula, and leave unknown numbers blank."""
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+    return "" if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def _rounded(times: Floats) -> list[float]:
+    return times.round(3).tolist()
+
+
+def _poses(recording: Recording) -> Iterator[Row]:
+    teams = [*recording.teams, ""]
+    states = {state.value: state.name.lower() for state in RobotState}
+    for frame, time in enumerate(_rounded(recording.times)):
+        columns = recording.owners[frame], recording.states[frame], recording.poses[frame].round(4)
+        for robot, owner, state, pose in zip(
+            recording.robots, *(c.tolist() for c in columns), strict=True
+        ):
+            yield time, robot, teams[owner], states.get(state, state), *pose
+
+
+def _sizes(recording: Recording) -> Iterator[Row]:
+    """Yield a row for each team at the start, and whenever its size changes."""
+    for frame, time in enumerate(_rounded(recording.times)):
+        for team, size in enumerate(recording.sizes[frame].tolist()):
+            if frame == 0 or size != recording.sizes[frame - 1, team]:
+                yield time, recording.teams[team], size
+
+
+def _outcome(held: Round) -> Iterator[Row]:
+    yield len(held.reassignments), held.objective_before, held.objective_after, held.gap
+
+
+def _trades(held: Round) -> Iterator[Row]:
+    for trade in held.trades:
+        terms = trade.relatedness, trade.benefit, trade.cost, trade.transfer_cost
+        yield trade.path[0], trade.path[-1], trade.robots, *terms, trade.reason.name.lower()
+
+
+def _transfers(held: Round) -> Iterator[Row]:
+    for move in held.reassignments:
+        yield move.robot, move.donor, move.recipient
+
+
+def _curves(held: Round) -> Iterator[Row]:
+    for quote in held.quotes:
+        for size, value in enumerate(quote.values, quote.first_size):
+            yield quote.team, quote.weight, size, value
+
+
+_ROUND_TABLES = {
+    "rounds": ("transfers objective_before objective_after gap", _outcome),
+    "trades": ("donor recipient robots relatedness benefit cost transfer_cost reason", _trades),
+    "transfers": ("robot from to", _transfers),
+    "curves": ("team weight robots value", _curves),
+}

@@ -1,0 +1,105 @@
+"""Writes a run's report: one offline page, tables and figures."""
+
+import io
+import json
+import math
+from html import escape
+from pathlib import Path
+from string import Template
+
+from matplotlib.figure import Figure
+
+from ...coordination.messages import Round
+from .._recording import Recording
+from ..summary import describe_gap
+from . import figures
+from ._animation_data import animation_data, data_uri
+from ._drawing import style
+from ._gif import write_gif
+from ._round_graphs import round_graphs
+from ._tables import write_tables
+
+_PAGE = Path(__file__).with_name("page")
+# Graphs are drawn for the first rounds, until they hold this many edges.
+_MOST_EDGES = 60_000
+
+
+def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Path:
+    """Return the page's path."""
+    write_tables(recording, folder)
+    drawn = {
+        "overview": figures.overview(recording),
+        "timeline": figures.timeline(recording),
+        "curves": figures.curves(recording),
+    }
+    for name, figure in drawn.items():
+        figures.save(figure, folder / f"{name}.png", folder / f"{name}.pdf")
+    if gif and len(recording.times):
+        write_gif(recording, folder / "run.gif")
+
+    damage = "; ".join(recording.damage)
+    page = Template((_PAGE / "report.html").read_text("utf-8")).substitute(
+        title=escape(recording.scenario.name),
+        facts=f"{len(recording.teams)} teams, {len(recording.robots)} robots, "
+        f"the {escape(recording.rule)} rule",
+        notice=f'<p class="notice">This bag was cut short: {escape(damage)}.</p>' * bool(damage),
+        checks="".join(
+            f"<div><dt>{k}</dt><dd>{v}</dd></div>" for k, v in _checks(recording).items()
+        ),
+        timeline=_svg(drawn["timeline"]),
+        curves=_svg(drawn["curves"]),
+        rounds=_rounds(recording),
+        style=(_PAGE / "report.css").read_text("utf-8"),
+        script=(_PAGE / "report.js").read_text("utf-8"),
+        # With "<" escaped, no name can end the script element.
+        data=json.dumps(animation_data(recording), allow_nan=False).replace("<", "\\u003c"),
+    )
+    path = folder / "report.html"
+    path.write_text(page, "utf-8")
+    return path
+
+
+def _checks(recording: Recording) -> dict[str, str]:
+    checks, touching = recording.checks, 2 * recording.scenario.world.robot.radius
+    closest = f"{checks.min_separation:.3f} m (they touch at {touching:g} m)"
+    settled = checks.time_to_settle
+    known = f"{checks.known_gap:.3g} on the recorded curves; " if checks.known_gap > 0 else ""
+    return {
+        "Robots conserved": "yes" if checks.robots_conserved else "NO",
+        "Closest approach": "not measured" if math.isnan(checks.min_separation) else closest,
+        "Distance driven": f"{checks.distance_driven:.1f} m",
+        "Time to settle": "did not settle" if settled is None else f"{settled:.1f} s",
+        "Gap to the optimum": known + describe_gap(checks.gap),
+    }
+
+
+def _svg(figure: Figure) -> str:
+    file = io.BytesIO()
+    with style():
+        figure.savefig(file, format="svg", metadata={"Date": None})
+    return data_uri("image/svg+xml", file.getvalue())
+
+
+def _rounds(recording: Recording) -> str:
+    sections, edges = [], 0
+    for time, each in zip(recording.round_times, recording.rounds, strict=True):
+        edges += len(each.links) + len(each.bids)
+        graphs = round_graphs(each, recording.teams) if edges <= _MOST_EDGES else ""
+        title = f"No trade: G = {each.objective_after:.5g}, {describe_gap(each.gap)}"
+        if each.trades:
+            change = f"{each.objective_before:.5g} to {each.objective_after:.5g}"
+            title = f"Round {each.number}: G from {change}"
+        sections.append(
+            f'<section class="round"><h3>{title} '
+            f'<button data-time="{time:.2f}">show at {time:.1f} s</button></h3>'
+            f'<div class="graphs">{graphs}</div>{_sentences(each)}</section>'
+        )
+    return "".join(sections) or "<p>No round was recorded.</p>"
+
+
+def _sentences(recorded: Round) -> str:
+    if not recorded.trades:
+        return ""
+    moves = (f"{move.robot} ({move.donor} to {move.recipient})" for move in recorded.reassignments)
+    items = "".join(f"<li>{escape(trade.explain())}</li>" for trade in recorded.trades)
+    return f'<ul>{items}</ul><p class="quiet">Sent: {escape(", ".join(moves))}.</p>'

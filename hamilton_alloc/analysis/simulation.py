@@ -1,0 +1,54 @@
+"""Runs a scenario without ROS."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ..allocation import Rule
+from ..bags.writer import BagWriter, run_info
+from ..scenario import Scenario
+from ..scenario.model import Missions
+from ..sim.driver import Simulation, time_limit
+from ._recording import Recording
+from .builder import RecordingBuilder
+
+Watcher = Callable[[RecordingBuilder, list[str]], None]
+"""Is shown the run so far, and any problems that the nodes report."""
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    rule: Rule = "optimal",
+    missions: Missions | None = None,
+    timeout: float | None = None,
+    record: str | os.PathLike[str] | None = None,
+) -> Recording:
+    """Run until settled, or for `timeout` simulated seconds. The result is repeatable.
+
+    `missions` replaces the missions of some teams. `record` is a rosbag to create.
+    """
+    return run(Simulation(scenario, rule, missions), scenario, rule, timeout, record, None)
+
+
+def run(
+    simulation: Simulation,
+    scenario: Scenario,
+    rule: Rule,
+    timeout: float | None,
+    record: str | os.PathLike[str] | None,
+    watcher: Watcher | None,
+) -> Recording:
+    builder, limit = RecordingBuilder(), time_limit(scenario) if timeout is None else timeout
+    simulation.listeners.append(builder.add)
+    with ExitStack() as stack:
+        if record is not None:
+            bag = stack.enter_context(closing(BagWriter(Path(record))))
+            bag.write(0, run_info(scenario, rule))
+            simulation.listeners.append(lambda message: bag.write(simulation.time, message))
+        while builder.settled_at is None and simulation.time < limit:
+            simulation.step()
+            if watcher and round(simulation.time, 1).is_integer():
+                watcher(builder, simulation.problems())
+    return builder.finish(scenario, rule)

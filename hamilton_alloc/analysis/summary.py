@@ -1,0 +1,111 @@
+"""The result of a plan or a run, as the JSON object that the commands print."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..allocation import Plan, Quote, Trade
+from ..allocation.decision import transfers
+from ._recording import Recording
+from .replay import Replay
+
+Summary = dict[str, Any]
+
+
+def of_plan(plan: Plan) -> Summary:
+    rounds = [(each.trades, each.objective) for each in plan.rounds]
+    summary = _common(plan.allocation, plan.initial_objective, plan.objective, rounds, plan.gap)
+    return summary | {"converged": plan.converged, "warnings": _warnings(plan.quotes)}
+
+
+def of_recording(recording: Recording) -> Summary:
+    held, checks = recording.rounds, recording.checks
+    summary = _common(
+        recording.allocation,
+        held[0].objective_before if held else math.nan,
+        held[-1].objective_after if held else math.nan,
+        [(each.trades, each.objective_after) for each in held if each.trades],
+        checks.gap,
+    )
+    quotes = held[-1].quotes if held else ()
+    is_within_limits = all(q.min_robots <= q.robots <= q.most for q in quotes)
+    warnings = _warnings(quotes) if held and not held[-1].trades else []
+    measured, quoted = [math.nan, *recording.measured_objective[-1:]][-1], summary["objective"]
+    noise = sum(quote.weight * quote.margin for quote in quotes)
+    if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted) - 2 * noise:
+        warnings.append("the robots fall short of the quoted G: is there room for them to stand?")
+    return summary | {
+        "converged": recording.settled_at is not None and is_within_limits,
+        "warnings": warnings,
+        "measured_objective": _finite(measured),
+        "min_separation": _finite(checks.min_separation),
+        "sim_time": float(recording.times.max(initial=0)),
+        "time_to_settle": checks.time_to_settle,
+        "distance_driven": checks.distance_driven,
+        "robots_conserved": checks.robots_conserved,
+        "known_gap": _finite(checks.known_gap),
+    }
+
+
+def of_replay(replay: Replay, recorded: Mapping[str, int]) -> Summary:
+    first, last = replay.decisions[0], replay.decisions[-1]
+    rounds = [(each.trades, each.objective) for each in replay.decisions if each.trades]
+    allocation = {**recorded, **last.allocation}
+    return _common(allocation, first.objective_before, last.objective, rounds, last.gap) | {
+        "converged": not last.trades,
+        "matches": not replay.mismatches,
+        "too_short": {team: list(sizes) for team, sizes in replay.too_short.items()},
+        "warnings": [
+            f"{team}: the recorded curve, F({a}) to F({b}), is too short to tell whether "
+            "a size beyond it would have been chosen"
+            for team, (a, b) in replay.too_short.items()
+        ],
+    }
+
+
+def describe_gap(gap: float | None) -> str:
+    if gap is None or not math.isfinite(gap):
+        return "not proven optimal"
+    return "proven optimal" if gap == 0 else f"at most {gap:.3g} below the optimum"
+
+
+def _common(
+    allocation: Mapping[str, int],
+    initial: float,
+    final: float,
+    rounds: Sequence[tuple[Sequence[Trade], float]],
+    gap: float,
+) -> Summary:
+    return {
+        "allocation": dict(allocation),
+        "initial_objective": _finite(initial),
+        "objective": _finite(final),
+        "rounds": [
+            {
+                "transfers": [{"from": a, "to": b} for a, b in transfers(trades)],
+                "objective": objective,
+                "explanations": [trade.explain() for trade in trades],
+            }
+            for trades, objective in rounds
+        ],
+        "proven_optimal": gap == 0,
+        "gap": _finite(gap),
+    }
+
+
+def _warnings(quotes: Sequence[Quote]) -> list[str]:
+    warnings = []
+    for quote in quotes:
+        if quote.robots and quote.max_robots == 0:
+            warnings.append(f"{quote.team}: it may keep no robots, but no neighbour can take them")
+        elif not quote.min_robots <= quote.robots <= quote.most:
+            warnings.append(f"{quote.team}: its size, {quote.robots}, is outside its limits")
+        if quote.max_robots != 0 and (fault := quote.broken_assumption()):
+            warnings.append(
+                f"{quote.team}: {fault}, against the paper's assumption of diminishing returns"
+            )
+    return warnings
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""Messages to bytes and back, and rosbag2 files, all without ROS."""

@@ -1,0 +1,111 @@
+"""The command line."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from ..package import VERSION, data_folder
+
+OUTPUT_FOLDER = Path("hamilton_alloc_output")
+
+
+def parser() -> argparse.ArgumentParser:
+    bundled = ", ".join(sorted(path.stem for path in data_folder("config").glob("*.yaml")))
+    top = argparse.ArgumentParser(
+        prog="hamilton-alloc",
+        description="Multi-team coverage, with robots traded between teams by Hamilton's rule.",
+        epilog="Exit codes: 0 done, 1 failed or did not settle, 2 bad input, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"hamilton-alloc {VERSION}")
+    verbs = top.add_subparsers(dest="verb", required=True, metavar="VERB")
+
+    def verb(name: str, purpose: str) -> argparse.ArgumentParser:
+        command = verbs.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument("--version", action="version", version=f"hamilton-alloc {VERSION}")
+        return command
+
+    demo = verb("demo", "run the ROS 2 nodes with the built-in simulator, until settled")
+    simulate = verb("simulate", "run the same system without ROS, repeatably and fast")
+    plan = verb("plan", "allocate the robots, without moving them")
+    curve = verb("curve", "list each coverage team's cost L(1) to L(N)")
+    check = verb("check", "validate and summarise a scenario")
+    report = verb("report", "write a page, tables and figures about a recording")
+    replay = verb("replay", "decide a recording's rounds again")
+
+    scenario_help = f"a YAML file, or one of: {bundled}"
+    demo.add_argument("scenario", nargs="?", default="paper_densities", help=scenario_help)
+    for command in (simulate, plan, curve, check):
+        command.add_argument("scenario", help=scenario_help)
+    for command in (demo, simulate, plan, curve):
+        command.add_argument("--seed", type=_whole(0, 2**53), help="replaces the scenario's seed")
+    for command in (demo, simulate, plan, replay):
+        command.add_argument(
+            "--rule",
+            choices=["optimal", "paper"],
+            default=None if command is replay else "optimal",
+            help="'paper' is the paper's Algorithm 1, which can stall (default: "
+            + ("as recorded)" if command is replay else "optimal)"),
+        )
+    for command in (demo, simulate):
+        command.add_argument("--record", type=Path, metavar="BAG", help="create this rosbag")
+        command.add_argument(
+            "--timeout", type=_positive, metavar="S", help="give up after S simulated seconds"
+        )
+    for command in (demo, simulate, report):
+        command.add_argument(
+            "--out", type=Path, metavar="DIR", help=f"where files go (default: in {OUTPUT_FOLDER})"
+        )
+    demo.add_argument("--speed", type=_positive, default=1.0, help="simulated seconds per second")
+    demo.add_argument("--namespace", default="", help="run every node under this namespace")
+    demo.add_argument(
+        "--discovery",
+        choices=["localhost", "subnet"],
+        default="localhost",
+        help="who can find, and so command, the nodes (default: localhost)",
+    )
+    curve.add_argument(
+        "--max-robots", type=_whole(1, 100_000), default=10, metavar="N", help="default: 10"
+    )
+    for command in (report, replay):
+        command.add_argument("bag", type=Path, help="a rosbag2 folder, or one of its files")
+        command.add_argument("--namespace", help="the run to read, if the bag holds several")
+    report.add_argument("--gif", action="store_true", help="also write an animated GIF")
+    replay.add_argument(
+        "--weight",
+        type=_weight,
+        action="append",
+        default=[],
+        metavar="TEAM=W",
+        help="show what this weight would have done; may be repeated",
+    )
+    return top
+
+
+def _whole(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} to {most}"
+            )
+        return int(text)
+
+    return read
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive, finite number")
+
+
+def _weight(text: str) -> tuple[str, float]:
+    team, _, weight = text.rpartition("=")
+    if not team:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form TEAM=W")
+    return team, _positive(weight)

@@ -1,0 +1,98 @@
+"""What the commands show: progress on standard error, and the result as text."""
+
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ..analysis.summary import Summary, describe_gap
+from ..errors import InputError
+from ._arguments import OUTPUT_FOLDER
+
+
+class Outcome(NamedTuple):
+    summary: Summary
+    text: str
+    is_success: bool = True
+
+
+class Progress:
+    """A status line that is rewritten on a terminal, and repeated now and then in a log."""
+
+    def __init__(self) -> None:
+        self._is_terminal = sys.stderr.isatty()
+        self._shown_at = time.monotonic()
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._write("")
+
+    def status(self, text: str) -> None:
+        if time.monotonic() - self._shown_at >= (0.1 if self._is_terminal else 5):
+            self._shown_at = time.monotonic()
+            width = shutil.get_terminal_size().columns
+            self._write(text[: width - 1] if self._is_terminal else text + "\n")
+
+    def note(self, text: str) -> None:
+        self._write(text + "\n")
+
+    def _write(self, text: str) -> None:
+        print("\r\x1b[K" * self._is_terminal + text, end="", file=sys.stderr, flush=True)
+
+
+def output_folder(given: Path | None, default_name: str = "") -> Path:
+    """Create the folder for a command's files, before the work starts."""
+    folder = given or OUTPUT_FOLDER / default_name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        if given is None:
+            return Path(tempfile.mkdtemp(prefix="hamilton_alloc_"))
+        raise InputError(f"{folder}: cannot write to this folder: {error.strerror}") from None
+    return folder
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Lay out rows with text to the left and numbers to the right."""
+    body = list(rows)
+    is_text = [isinstance(cell, str) for cell in (body[0] if body else header)]
+    cells = [
+        header,
+        *([f"{c:.6g}" if isinstance(c, float) else str(c) for c in row] for row in body),
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if left else cell.rjust(width)
+            for cell, width, left in zip(row, widths, is_text, strict=True)
+        ).rstrip()
+        for row in cells
+    )
+
+
+def describe(summary: Summary, starts: Mapping[str, int]) -> str:
+    """Return the rounds, the final table and the figures of a plan or a run."""
+    lines = []
+    for number, held in enumerate(summary["rounds"], 1):
+        lines.append(f"Round {number}: G = {held['objective']:.6g}")
+        lines += [f"  {sentence}" for sentence in held["explanations"]]
+    rows = [(team, starts.get(team, 0), size) for team, size in summary["allocation"].items()]
+    lines += [*(lines and [""]), table(["team", "start", "end"], rows), ""]
+    if summary["objective"] is not None:
+        start, end, gap = summary["initial_objective"], summary["objective"], summary["gap"]
+        lines.append(f"G: {start:.6g} at the start, {end:.6g} at the end, {describe_gap(gap)}")
+    if summary.get("measured_objective") is not None:
+        lines.append(f"G at the robots' final poses: {summary['measured_objective']:.6g}")
+    if summary.get("min_separation") is not None:
+        lines.append(f"Closest approach: {summary['min_separation']:.3f} m")
+    if summary.get("time_to_settle") is not None:
+        lines.append(f"Settled after {summary['time_to_settle']:.1f} s")
+    elif "sim_time" in summary:
+        lines.append(f"Not settled after {summary['sim_time']:.1f} s")
+    return "\n".join(lines + [f"Note: {warning}" for warning in summary["warnings"]])

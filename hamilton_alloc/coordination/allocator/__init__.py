@@ -1,0 +1,1 @@
+"""The allocator's state machine: estimates in, rounds and the roster out."""

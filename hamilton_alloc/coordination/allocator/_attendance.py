@@ -1,0 +1,116 @@
+"""Which robots and teams the allocator can count on, and where the robots are."""
+
+import math
+
+import numpy as np
+
+from ...arrays import Point
+from ..machine import Clock, Finding, Level, Timeouts
+from ..messages import FleetState, TeamState
+from ._ledger import Ledger
+from .settings import Geography, Settings
+
+
+class Attendance:
+    """Until the start-up timeout, whoever has not been heard keeps their place in the ledger."""
+
+    def __init__(
+        self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
+    ) -> None:
+        self.positions: dict[str, Point] = {}
+        self._stranded: set[str] = set()
+        self._ledger, self._geography = ledger, geography
+        self._clock, self._timeouts = clock, timeouts
+
+    def hear_fleet(self, state: FleetState) -> None:
+        if self._clock.is_news(state.adapter, state.stamp, self._timeouts.robot):
+            for robot, seen in state.sightings.items():
+                if robot in state.live:
+                    self.positions[robot] = seen.x, seen.y
+                    self._clock.mark(("robot", robot))
+
+    def hear_team(self, team: str) -> None:
+        self._clock.mark(("team", team))
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether everyone on the roster has been heard from, so that trading can start."""
+        return all(
+            self._silence("team", entry.team) < math.inf or entry.state != TeamState.PRESENT
+            for entry in self._ledger.entries.values()
+        ) and all(
+            robot in self.positions for e in self._ledger.entries.values() for robot in e.robots
+        )
+
+    def may_lend(self, team: str) -> bool:
+        silence = min(self._silence("team", team), self._clock.elapsed)
+        return self._ledger.entries[team].state == TeamState.LEFT or silence > self._timeouts.lend
+
+    def update_ledger(self, settings: Settings) -> bool:
+        """Return whether the roster changed."""
+        ledger = self._ledger
+        states = {team: self._state_of(team, settings) for team in settings.weights}
+        for robot in sorted(self.positions.keys() - ledger.owners.keys()):
+            ledger.owners[robot] = self._nearest_team(robot, states)
+        was_absent = {robot for entry in ledger.entries.values() for robot in entry.absent}
+        silent = {
+            robot
+            for robot in ledger.owners
+            if self._is_silent("robot", robot, self._timeouts.robot, robot in was_absent)
+        }
+        self._stranded = self._walled_off()
+        return ledger.update(
+            settings.weights, states, silent | self._stranded | settings.absent_robots
+        )
+
+    def health(self, settings: Settings) -> list[Finding]:
+        findings = []
+        for entry in self._ledger.entries.values():
+            if entry.state == TeamState.SILENT:
+                fate = "are lent out" if self.may_lend(entry.team) else "are stopped"
+                findings.append(Finding(Level.ERROR, entry.team, f"silent: its robots {fate}"))
+            for robot in (robot for robot in entry.absent if robot not in settings.absent_robots):
+                cause = "walled off from its team" if robot in self._stranded else "silent"
+                findings.append(Finding(Level.WARN, robot, f"{cause}: not counted in {entry.team}"))
+        return findings
+
+    def _silence(self, kind: str, name: str) -> float:
+        return self._clock.since((kind, name))
+
+    def _is_silent(self, kind: str, name: str, timeout: float, was_silent: bool) -> bool:
+        silence = self._silence(kind, name)
+        if silence == math.inf and self._clock.elapsed <= self._timeouts.startup:
+            return was_silent
+        return silence > timeout
+
+    def _state_of(self, team: str, settings: Settings) -> TeamState:
+        if team in settings.absent_teams:
+            return TeamState.LEFT
+        entry = self._ledger.entries.get(team)
+        was_silent = entry is not None and entry.state != TeamState.PRESENT
+        is_silent = self._is_silent("team", team, self._timeouts.team, was_silent)
+        return TeamState.SILENT if is_silent else TeamState.PRESENT
+
+    def _location(self, team: str) -> Point | None:
+        terms = self._geography.terms.get(team)
+        return terms.location if terms else None
+
+    def _nearest_team(self, robot: str, states: dict[str, TeamState]) -> str:
+        def rank(team: str) -> tuple[bool, bool, float]:
+            ends = np.array([self.positions[robot], self._location(team) or self.positions[robot]])
+            distance = float(self._geography.world.distances(ends[:1], ends[1:])[0, 0])
+            return distance == math.inf, states[team] != TeamState.PRESENT, distance
+
+        return min(states, key=rank)
+
+    def _walled_off(self) -> set[str]:
+        """Return the robots that cannot reach their team, nor so any team that it trades with."""
+        world = self._geography.world
+        if world.is_connected:
+            return set()
+        homes = {robot: self._location(self._ledger.owners[robot]) for robot in self.positions}
+        ends = [
+            (self.positions[robot], home or self.positions[robot]) for robot, home in homes.items()
+        ]
+        parts = world.part_of(np.reshape(ends, (-1, 2))).reshape(-1, 2)
+        return {robot for robot, (here, home) in zip(homes, parts, strict=True) if here != home}

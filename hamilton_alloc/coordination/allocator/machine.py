@@ -1,0 +1,271 @@
+"""The allocator: gathers quotes, holds rounds, and publishes the roster."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from ...allocation import Decision, Graph, Quote, Rule, bids, decide
+from ...allocation.decision import requests, transfers
+from ...arrays import Floats
+from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
+from ..messages import (
+    AllocatorStatus,
+    CurveRequest,
+    Estimate,
+    FleetState,
+    Link,
+    Message,
+    Reassignment,
+    Roster,
+    RosterBackup,
+    Round,
+    TeamState,
+)
+from ..whereabouts import Whereabouts
+from ._attendance import Attendance
+from ._dispatch import choose_robots
+from ._estimates import EstimateHistory
+from ._inbox import Inbox
+from ._leadership import Leadership
+from ._ledger import Ledger
+from .settings import Event, Geography, Settings, Terms
+
+# Changes come in bursts, such as an adapter's robots returning. Trade once a burst is over.
+_CALM = 2 * HEARTBEAT
+
+
+@dataclass(frozen=True)
+class AllocatorConfig:
+    owners: Mapping[str, str]
+    settings: Settings
+    geography: Geography
+    timeouts: Timeouts
+    events: Sequence[Event] = ()
+    rule: Rule = "optimal"
+
+
+class AllocatorMachine:
+    INPUTS: tuple[type, ...] = (Estimate, FleetState, Roster, RosterBackup)
+    OUTPUTS: tuple[type, ...] = (Roster, Round, Reassignment, CurveRequest, AllocatorStatus)
+
+    def __init__(self, identity: str, config: AllocatorConfig) -> None:
+        self.settings = config.settings
+        self._config = config
+        self._events = list(config.events)
+        # If the allocator itself was held up, nobody else is to blame for the silence.
+        self._clock = clock = Clock(longest_tick=HEARTBEAT)
+        self._ledger = ledger = Ledger(config.owners)
+        self._leadership = Leadership(identity, ledger, clock, config.timeouts)
+        self._attendance = Attendance(ledger, config.geography, clock, config.timeouts)
+        self._inbox = Inbox(ledger, clock, config.timeouts)
+        self._whereabouts = Whereabouts(clock, config.timeouts)
+        self._stop_revision = 0
+        self._settled_on: object = None
+        self._is_settled = False
+        self._last_round: Round | None = None
+        self._overdue: list[str] = []
+
+    @property
+    def robots(self) -> list[str]:
+        return list(self._ledger.owners)
+
+    def change(self, settings: Settings) -> None:
+        self.settings = settings
+        self._is_settled = False
+        self._clock.mark("disturbed")
+
+    def receive(self, now: float, message: Message) -> None:
+        self._advance(now)
+        self._whereabouts.receive(message)
+        if isinstance(message, Estimate):
+            self._leadership.hear_epoch(message.roster_epoch)
+            if self._inbox.accept(message, self.settings.weights):
+                self._attendance.hear_team(message.team)
+        elif isinstance(message, FleetState):
+            self._leadership.hear_epoch(message.roster_epoch)
+            self._attendance.hear_fleet(message)
+        elif isinstance(message, Roster):
+            self._leadership.hear_roster(message)
+        if isinstance(message, FleetState | Roster):
+            self._stop_revision = max(self._stop_revision, message.stop_revision)
+
+    def step(self, now: float) -> list[Message]:
+        self._advance(now)
+        if not self._leadership.leads():
+            self._clock.mark("last round")
+            return []
+        if not self._clock.is_due("beat", HEARTBEAT):
+            return []
+        ledger = self._ledger
+        if ledger.started is None:
+            ledger.started = now
+        while self._events and now - ledger.started >= self._events[0].at:
+            self.change(self._events.pop(0).applied_to(self.settings))
+        if self._update_ledger():
+            self._clock.mark("disturbed")
+
+        messages = self._trade(now)
+        roster = Roster(
+            now,
+            self._leadership.identity,
+            ledger.epoch,
+            ledger.started,
+            ledger.rounds,
+            self._stop_revision,
+            list(ledger.entries.values()),
+        ).with_last_seen(self._whereabouts.silent())
+        objective = self._last_round.objective_after if self._last_round else math.nan
+        status = AllocatorStatus(now, ledger.epoch, self._is_settled, len(self._events), objective)
+        return [roster, *messages, status]
+
+    def health(self) -> list[Finding]:
+        findings = self._leadership.health()
+        if not self._leadership.leads():
+            return findings
+        findings += self._attendance.health(self.settings) + self._inbox.health()
+        for team in self._overdue:
+            findings.append(
+                Finding(Level.WARN, team, "too slow to quote: trading goes on without it")
+            )
+        for quote in self._last_round.quotes if self._last_round and self._is_settled else ():
+            if quote.robots < quote.min_robots:
+                findings.append(
+                    Finding(Level.WARN, quote.team, "below its minimum: too few robots")
+                )
+            elif quote.max_robots != 0 and (fault := quote.broken_assumption()):
+                level = Level.WARN if self._config.rule == "paper" else Level.OK
+                findings.append(Finding(level, f"curve of {quote.team}", fault))
+        return findings
+
+    def _advance(self, now: float) -> None:
+        rewound = self._clock.rewound
+        self._clock.advance(now)
+        if self._ledger.started is not None:
+            self._ledger.started -= self._clock.rewound - rewound
+
+    def _update_ledger(self) -> bool:
+        changed = self._attendance.update_ledger(self.settings)
+        if changed:
+            self._clock.mark("new epoch")
+        return changed
+
+    def _trade(self, now: float) -> list[Message]:
+        self._is_settled = False
+        teams = self._trading_teams()
+        if teams is None:
+            return []
+        histories = {team: history for team in teams if (history := self._history(team))}
+        curves = [history.curve_identity for history in histories.values()]
+        situation = self._ledger.epoch, self.settings.edges, teams, curves
+        has_settled = situation == self._settled_on
+        if has_settled and not any(history.is_noisy for history in histories.values()):
+            return self._stay_settled()
+
+        quotes = [self._quote(team, has_settled) for team in teams]
+        graph = self._config.geography.graph(dict.fromkeys(teams), self.settings.edges)
+        if not self._is_out_of_patience:
+            askable = {team for team, history in histories.items() if history.latest.extendable}
+            if not has_settled and (wanted := requests(quotes, graph, self._config.rule, askable)):
+                return [CurveRequest(now, team, *span) for team, span in wanted.items()]
+        if not all(history.is_ready for history in histories.values()):
+            return []
+
+        decision = decide(quotes, graph, self._config.rule)
+        if has_settled and not decision.trades:
+            return self._stay_settled()
+        self._last_round = held = self._hold_round(now, quotes, graph, decision)
+        self._clock.mark("last round")
+        if not decision.trades:
+            self._settled_on, self._is_settled = situation, True
+        return [*held.reassignments, held]
+
+    def _stay_settled(self) -> list[Message]:
+        self._is_settled = True
+        self._clock.mark("last round")
+        return []
+
+    @property
+    def _is_out_of_patience(self) -> bool:
+        return self._clock.since("last round") > self._config.timeouts.quote
+
+    def _trading_teams(self) -> list[str] | None:
+        """Return the teams that take part in the next round, or None if it must wait."""
+        if self._clock.since("disturbed") < _CALM or not self._attendance.is_complete:
+            return None
+        teams, overdue = [], []
+        for team, entry in self._ledger.entries.items():
+            if entry.state != TeamState.PRESENT:
+                teams += [team] * (bool(entry.robots) and self._attendance.may_lend(team))
+                continue
+            history = self._inbox.current(team)
+            is_late = team in self._overdue or self._is_out_of_patience
+            if is_late and not (history and history.is_ready):
+                overdue.append(team)
+            elif history is None:
+                return None
+            else:
+                teams.append(team)
+        self._overdue = overdue
+        return teams
+
+    def _history(self, team: str) -> EstimateHistory | None:
+        is_present = self._ledger.entries[team].state == TeamState.PRESENT
+        return self._inbox.current(team) if is_present else None
+
+    def _quote(self, team: str, has_settled: bool) -> Quote:
+        entry, history = self._ledger.entries[team], self._history(team)
+        if history is None:
+            # A team that is gone may keep no robots, and values none.
+            return Quote(team, entry.weight, len(entry.robots), 0, [0.0], 0, 0)
+        terms = self._config.geography.terms.get(team, Terms())
+        return history.quote(entry.weight, terms, has_settled=has_settled)
+
+    def _hold_round(
+        self, now: float, quotes: list[Quote], graph: Graph, decision: Decision
+    ) -> Round:
+        ledger, geography = self._ledger, self._config.geography
+        number, epoch_before = ledger.rounds + 1, ledger.epoch
+        journeys = self._carry_out(decision) if decision.trades else {}
+        used = set(transfers(decision.trades))
+        edges = combinations(decision.allocation, 2) if graph.edges is None else graph.edges
+        return Round(
+            now,
+            number,
+            epoch_before,
+            self._config.rule,
+            quotes,
+            [Link(a, b, geography.distance(a, b), geography.cost(a, b)) for a, b in edges],
+            [replace(b, selected=(b.donor, b.recipient) in used) for b in bids(quotes, graph)],
+            decision.trades,
+            [
+                Reassignment(now, ledger.epoch, number, robot, donor, recipient)
+                for robot, path in journeys.items()
+                for donor, recipient in pairwise(path)
+            ],
+            decision.objective_before,
+            decision.objective,
+            decision.proven_optimal,
+            decision.gap,
+        )
+
+    def _carry_out(self, decision: Decision) -> dict[str, list[str]]:
+        ledger, positions = self._ledger, self._attendance.positions
+        journeys = choose_robots(
+            decision.trades,
+            {t: {r: positions[r] for r in ledger.entries[t].robots} for t in decision.allocation},
+            {team: self._stations(team, size) for team, size in decision.allocation.items()},
+            self._config.geography.world.distances,
+        )
+        ledger.owners |= {robot: path[-1] for robot, path in journeys.items()}
+        ledger.rounds += 1
+        self._update_ledger()
+        return journeys
+
+    def _stations(self, team: str, robots: int) -> Floats:
+        history = self._history(team)
+        stations = history.stations(robots) if history else None
+        location = self._config.geography.terms.get(team, Terms()).location or (math.nan, math.nan)
+        return np.full((robots, 2), location) if stations is None else stations

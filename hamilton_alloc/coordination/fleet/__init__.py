@@ -1,0 +1,1 @@
+"""The fleet adapter's state machine: poses and goals in, safe velocities out."""

@@ -1,0 +1,1 @@
+"""A team's state machine: its mission's values out, and a goal for each robot."""

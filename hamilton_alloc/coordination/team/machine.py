@@ -1,0 +1,196 @@
+"""One team: quotes its curve, sends its robots to the quoted stations, then follows Lloyd's law."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ...arrays import Floats, Point, norm
+from ...coverage import Cells
+from ...motion.fixed_robots import FixedRobots
+from ...motion.navigator import RobotState
+from ...motion.world import World
+from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
+from ..messages import (
+    CurveRequest,
+    Estimate,
+    FleetState,
+    Message,
+    Roster,
+    RosterBackup,
+    Sighting,
+    TeamCommand,
+    TeamState,
+)
+from ..roster_copy import RosterCopy
+from ..whereabouts import longest_drift
+from .missions import CoverageMission, Parked, PlacedMission
+from .quoting import Job, Quoting, Worked
+
+# If the cost exceeds the quote by this share, Lloyd's law might lead to another minimum.
+_DRIFT = 0.01
+
+
+@dataclass(frozen=True)
+class TeamConfig:
+    name: str
+    mission: PlacedMission
+    min_robots: int
+    world: World
+    timeouts: Timeouts
+    changes: Sequence[tuple[float, PlacedMission]] = ()  # Missions from a time on, in order.
+    noise: float = 0.0
+    seed: int = 0
+
+
+class TeamMachine:
+    INPUTS: tuple[type, ...] = (Roster, RosterBackup, FleetState, CurveRequest)
+    OUTPUTS: tuple[type, ...] = (Estimate, TeamCommand, RosterBackup)
+
+    def __init__(self, config: TeamConfig) -> None:
+        self._config = config
+        self._clock = Clock()
+        self._copy = RosterCopy(self._clock, config.timeouts)
+        self._quoting = Quoting(config.mission, 0, config.min_robots)
+        self._changes = list(config.changes)
+        self._random = np.random.default_rng([config.seed, *config.name.encode()])
+        self._sightings: dict[str, Sighting] = {}
+        self._announced: object = None
+        self._deployment: tuple[int, list[str], int, list[Point]] | None = None
+        self._stations: Floats = np.zeros((0, 2))
+        self._follows_lloyd = False
+        self._measured: tuple[bytes, Cells] | None = None
+
+    @property
+    def mission(self) -> PlacedMission:
+        return self._quoting.mission
+
+    def replace_mission(self, mission: PlacedMission) -> None:
+        self._quoting = Quoting(mission, self._quoting.revision + 1, self._config.min_robots)
+        self._measured = None
+
+    def job(self) -> Job | None:
+        robots = self._robots()
+        return None if robots is None else self._quoting.job(len(robots))
+
+    def receive(self, now: float, message: Message) -> None:
+        self._clock.advance(now)
+        self._copy.receive(message)
+        timeout = self._config.timeouts.command
+        if isinstance(message, FleetState):
+            if self._clock.is_news(message.adapter, message.stamp, timeout):
+                seen = message.sightings
+                self._sightings |= {
+                    name: seen[name] for name in self._robots() or () if name in seen
+                }
+                self._clock.mark("poses")
+        elif isinstance(message, CurveRequest) and message.team == self._config.name:
+            robots = len(self._copy.roster.owners) if self._copy.roster else 0
+            self._quoting.ask(message.first_size, min(message.last_size, robots))
+
+    def step(self, now: float) -> list[Message]:
+        self._clock.advance(now)
+        roster, robots = self._copy.roster, self._robots()
+        if roster is None or robots is None:
+            return self._copy.backups()
+        while self._changes and now - roster.started >= self._changes[0][0]:
+            self.replace_mission(self._changes.pop(0)[1])
+        self._sightings = {
+            name: self._sightings[name] for name in robots if name in self._sightings
+        }
+        has_left = roster.by_team[self._config.name].state == TeamState.LEFT
+        command = [] if has_left else [self._command(now, robots)]
+        return [*self._estimates(now, len(robots)), *command, *self._copy.backups()]
+
+    def health(self) -> list[Finding]:
+        findings = self._copy.health()
+        if self._copy.roster and self._robots() is None:
+            findings.append(Finding(Level.WARN, "roster", "it does not list this team"))
+        elif self._robots() and self._config.timeouts.robot < self._clock.since("poses"):
+            message = "none are recent: is the fleet adapter running, on the same clock?"
+            findings.append(Finding(Level.WARN, "poses", message))
+        return findings
+
+    def _robots(self) -> Sequence[str] | None:
+        entry = self._copy.roster and self._copy.roster.by_team.get(self._config.name)
+        return entry.robots if entry else None
+
+    def _estimates(self, now: float, robots: int) -> list[Message]:
+        news = self._copy.epoch, self._quoting.revision, len(self._quoting.known)
+        if not self._clock.is_due("estimate", HEARTBEAT) and news == self._announced:
+            return []
+        self._announced = news
+        estimate = self._quoting.estimate(now, self._config.name, self._copy.epoch, robots)
+        if self._config.noise:
+            factors = self._random.normal(1, self._config.noise, len(estimate.values))
+            estimate = replace(estimate, values=(factors * estimate.values).tolist())
+        return [estimate]
+
+    def _command(self, now: float, robots: Sequence[str]) -> TeamCommand:
+        names, value = list(self._sightings), math.nan
+        goals: Floats = np.zeros((0, 2))
+        worked = self._quoting.known.get(len(robots))
+        if worked is not None and names:
+            goals, value = self._goals(names, worked)
+        elif worked is not None and not robots:
+            value = worked.value
+        elif self._deployment and self._deployment[1] == names:
+            goals = self._stations  # A new mission is being worked out. Carry on meanwhile.
+        # An ARRIVED that is older than one command timeout may refer to earlier goals.
+        settled = (
+            worked is not None
+            and len(names) == len(robots)
+            and all(seen.state == RobotState.ARRIVED for seen in self._sightings.values())
+            and self._clock.since("deployed") > self._config.timeouts.command + HEARTBEAT
+        )
+        x, y = goals.T.tolist()
+        team, epoch = self._config.name, self._copy.epoch
+        return TeamCommand(now, team, epoch, names[: len(goals)], x, y, settled, float(value))
+
+    def _goals(self, names: list[str], quoted: Worked) -> tuple[Floats, float]:
+        """Return a goal for each robot, and the mission's value where they now stand."""
+        positions = np.array([self._sightings[name][:2] for name in names])
+        in_the_way = self._dropouts() if isinstance(self.mission, Parked) else []
+        deployment = self._quoting.revision, names, len(quoted.stations), in_the_way
+        if deployment != self._deployment:
+            self._deployment, self._follows_lloyd = deployment, False
+            stations = self._stations_clear_of(in_the_way, quoted.stations)
+            self._stations = _match(positions, stations, self._config.world.distances)
+            self._clock.mark("deployed")
+        if not isinstance(self.mission, CoverageMission):
+            return self._stations, quoted.value
+
+        if self._measured is None or self._measured[0] != positions.tobytes():
+            self._measured = positions.tobytes(), self.mission.coverage.cells(positions)
+        cells = self._measured[1]
+        if cells.cost > -quoted.value * (1 + _DRIFT):
+            self._follows_lloyd = False
+        elif norm(positions - self._stations).max() <= self._config.world.robot.goal_tolerance:
+            self._follows_lloyd = True
+        return cells.goals if self._follows_lloyd else self._stations, -cells.cost
+
+    def _dropouts(self) -> list[Point]:
+        """Return where the silent robots stand that no team counts any more."""
+        roster, silent = self._copy.roster, self._copy.whereabouts.silent()
+        entries = roster.teams if roster and silent else ()
+        return [silent[name].point for e in entries for name in e.absent if name in silent]
+
+    def _stations_clear_of(self, dropouts: list[Point], quoted: Floats) -> Floats:
+        """Parking spots are all worth the same, so those beside a silent robot are left out."""
+        if not dropouts or not isinstance(self.mission, Parked):
+            return quoted
+        robot = self._config.world.robot
+        slack = np.full(len(dropouts), longest_drift(robot, self._config.timeouts))
+        blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
+        return self.mission.stations(len(quoted), blocked)
+
+
+def _match(
+    positions: Floats, stations: Floats, distances: Callable[[Floats, Floats], Floats]
+) -> Floats:
+    """Give each robot a station. Squaring keeps paths from running through one another."""
+    lengths = distances(positions, stations)
+    longest = lengths[np.isfinite(lengths)].max(initial=0) + 1
+    return stations[linear_sum_assignment(np.minimum(lengths, 2 * longest) ** 2)[1]]

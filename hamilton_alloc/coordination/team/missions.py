@@ -1,0 +1,76 @@
+"""Missions that also say where their robots should stand."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import shapely
+
+from ...allocation import Mission
+from ...arrays import Floats
+from ...coverage import CostCurve, Coverage, Density
+
+
+class PlacedMission(Mission):
+    """A mission whose robots have stations. Any other mission's robots park together."""
+
+    @abstractmethod
+    def stations(self, robots: int) -> Floats:
+        """Return the (robots, 2) points at which the team achieves `value(robots)`."""
+
+
+class CoverageMission(PlacedMission):
+    """F(n) = -L(n), the locational cost at the best CVT found.
+
+    F(0) is `empty_value`. By default that is the cost of serving all of the region's mass
+    from as far away as the diagonal of its bounding box, which is worse than any one robot.
+    """
+
+    ceiling = 0.0
+    accuracy = 1e-6
+
+    def __init__(
+        self, coverage: Coverage, *, seed: int = 0, empty_value: float | None = None
+    ) -> None:
+        self.coverage = coverage
+        self.increasing = empty_value is None
+        self._seed = seed
+        self._empty_value = empty_value
+        self._curve = CostCurve(coverage, seed)
+        if empty_value is not None:
+            self.ceiling = max(empty_value, 0.0)
+
+    def value(self, robots: int) -> float:
+        if robots > 0:
+            return -self._curve.cost(robots)
+        if self._empty_value is not None:
+            return self._empty_value
+        xmin, ymin, xmax, ymax = self.coverage.region.bounds
+        return -self.coverage.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
+
+    def stations(self, robots: int) -> Floats:
+        return self._curve.best(robots).positions if robots else np.zeros((0, 2))
+
+    def with_density(self, density: Density) -> "CoverageMission":
+        coverage = Coverage(self.coverage.region, density, room=self.coverage.room)
+        return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
+
+
+class Parked(PlacedMission):
+    """Gives stations to a mission that has none."""
+
+    def __init__(
+        self, mission: Mission, spots: Callable[[int, shapely.Geometry | None], Floats]
+    ) -> None:
+        self._mission, self._spots = mission, spots
+        self.capacity, self.accuracy = mission.capacity, mission.accuracy
+        self.increasing, self.ceiling = mission.increasing, mission.ceiling
+
+    def value(self, robots: int) -> float:
+        return self._mission.value(robots)
+
+    def values(self, first: int, last: int) -> Sequence[float]:
+        return self._mission.values(first, last)
+
+    def stations(self, robots: int, blocked: shapely.Geometry | None = None) -> Floats:
+        return self._spots(robots, blocked)

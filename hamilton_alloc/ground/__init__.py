@@ -1,0 +1,1 @@
+"""Regions, walls and the free floor, and how far it is to travel across them."""

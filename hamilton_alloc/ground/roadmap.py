@@ -1,0 +1,111 @@
+"""Shortest paths within an area where a robot's centre may be."""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import Delaunay, KDTree
+
+from ..arrays import Bools, Floats, Ints, norm
+from .region import Region
+
+_MOST_INNER_NODES = 2500
+_DOOR_CANDIDATES = 24
+
+
+class Roadmap:
+    """A graph on the area's outline and a lattice inside it.
+
+    The outline itself is part of the graph, so every passage is found, however narrow.
+    `detail` is the size below which the outline's shape does not matter.
+    """
+
+    def __init__(self, area: Region, detail: float) -> None:
+        self.area = area
+        self._detail = detail
+        self._sight = area.geometry.buffer(2 * detail, join_style="mitre")
+        shapely.prepare(self._sight)
+
+    def sees(self, start: Floats, end: Floats) -> Bools:
+        """Return whether the straight lines between points stay in the area."""
+        ends = np.stack(np.broadcast_arrays(start, end), axis=-2)
+        if ends.size == 0:
+            return np.zeros(ends.shape[:-2], dtype=bool)
+        return shapely.covers(self._sight, shapely.linestrings(ends))
+
+    def path(self, start: Floats, goal: Floats) -> Floats | None:
+        """Return the waypoints after `start`, ending at `goal`, or None if there is no way."""
+        first, last = self.area.nearest(np.array([start, goal]))
+        if self.sees(first, last):
+            return goal[None]
+        nodes, graph, _ = self._graph
+        node, target = self._doors(np.array([first, last]))
+        distance, towards_goal = dijkstra(graph, indices=target, return_predecessors=True)
+        if np.isinf(distance[node]):
+            return None
+        visited = [node]
+        while visited[-1] != target:
+            visited.append(towards_goal[visited[-1]])
+        ahead, waypoints = np.vstack([nodes[visited], last]), [first]
+        while len(ahead):
+            farthest = np.flatnonzero(self.sees(waypoints[-1], ahead)).max(initial=0)
+            waypoints.append(ahead[farthest])
+            ahead = ahead[farthest + 1 :]
+        return np.array([*waypoints[1:-1], goal])
+
+    def distances(self, starts: Floats, goals: Floats) -> Floats:
+        """Return the driving distance from each start to each goal, to within about a tenth."""
+        starts, goals = self.area.nearest(starts), self.area.nearest(goals)
+        straight = norm(starts[:, None] - goals)
+        visible = self.sees(starts[:, None], goals)
+        if visible.all():
+            return straight
+        nodes, graph, _ = self._graph
+        entries, exits = self._doors(starts), self._doors(goals)
+        around = dijkstra(graph, indices=entries)[:, exits]
+        around += norm(starts - nodes[entries])[:, None] + norm(goals - nodes[exits])
+        return np.where(visible, straight, around)
+
+    def prepare(self) -> None:
+        """Build the graph now, so that the first path does not have to wait for it."""
+        _ = self._graph
+
+    def _doors(self, points: Floats) -> Ints:
+        """Return the nearest node that each point can see."""
+        nodes, _, index = self._graph
+        near = index.query(points, min(_DOOR_CANDIDATES, len(nodes)))[1]
+        return near[np.arange(len(points)), self.sees(points[:, None], nodes[near]).argmax(axis=1)]
+
+    @cached_property
+    def _graph(self) -> tuple[Floats, csr_matrix, KDTree]:
+        low, high = np.reshape(self.area.bounds, (2, 2))
+        spacing = max(50 * self._detail, np.sqrt((high - low).prod() / _MOST_INNER_NODES))
+        outline = self.area.geometry.simplify(self._detail).segmentize(spacing)
+        rings = [ring[:-1] for ring in Region(outline).rings()]
+        columns, rows = (
+            np.arange(a + spacing / 2, b, spacing) for a, b in zip(low, high, strict=True)
+        )
+        lattice = np.stack(np.meshgrid(columns, rows), axis=-1).reshape(-1, 2)
+        nodes = np.vstack([*rings, lattice[self.area.contains(lattice)]])
+
+        # Joining opposite corners of neighbouring triangles straightens the graph's paths.
+        mesh = Delaunay(nodes - low)
+        sides = mesh.simplices[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
+        triangle, corner = np.nonzero(mesh.neighbors >= 0)
+        beyond = mesh.neighbors[triangle, corner]
+        opposite = (mesh.neighbors[beyond] == triangle[:, None]).argmax(axis=1)
+        across = np.column_stack(
+            [mesh.simplices[triangle, corner], mesh.simplices[beyond, opposite]]
+        )
+        starts = np.cumsum([0] + [len(ring) for ring in rings])
+        loops = [np.arange(a, b) for a, b in pairwise(starts)]
+        along = [np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]
+        edges = np.unique(np.sort(np.vstack([sides, across, *along]), axis=1), axis=0)
+        edges = edges[self.sees(nodes[edges[:, 0]], nodes[edges[:, 1]])]
+
+        lengths = norm(nodes[edges[:, 0]] - nodes[edges[:, 1]]) + 1e-9 * spacing
+        graph = csr_matrix((lengths, tuple(edges.T)), shape=(len(nodes), len(nodes)))
+        return nodes, graph + graph.T, KDTree(nodes)

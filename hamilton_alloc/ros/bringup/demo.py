@@ -1,0 +1,169 @@
+"""Runs the nodes without launch_ros, and watches their topics until the run has settled."""
+
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.node import Node
+
+import hamilton_alloc.msg  # noqa: F401 - Fail before anything starts if it is not built.
+
+from ...analysis import Recording
+from ...analysis.builder import RecordingBuilder
+from ...analysis.simulation import Watcher
+from ...bags.wire import density_of
+from ...coordination.messages import TOPICS, AllocatorStatus
+from ...errors import InputError, RunError
+from ...scenario.names import ros_name
+from ...sim.driver import time_limit
+from ..namespace_claim import claim_namespace
+from ..nodes.main import new_executor
+from ..transport import subscribe, subscribe_to_density
+from ._discovery import discovery_environment
+from .processes import NodeProcesses
+from .system import NodeSpec, Setup
+
+# Seconds: to find a run on another host, to stay settled for the recorder, and to hear nothing.
+_LOOK_AROUND = 3.0
+_LINGER = 0.5
+_SILENCE = 120.0
+_LOOK_PERIOD = 0.2
+_SHARED_PROCESSES = 5  # The adapter, allocator, simulator, recorder and monitor.
+
+
+class Monitor(Node):
+    """Follows a run from its topics."""
+
+    def __init__(self, namespace: str, teams: Sequence[str]) -> None:
+        super().__init__(f"monitor_{os.getpid()}", namespace=namespace)
+        self.run = RecordingBuilder()
+        self.problems: dict[str, list[str]] = {}
+        for kind in RecordingBuilder.INPUTS:
+            subscribe(self, kind, self.run.add)
+        for team in teams:
+            subscribe_to_density(self, team, partial(self._see_density, team))
+        self.create_subscription(DiagnosticArray, "/diagnostics", self._see_health, 100)
+
+    def _see_density(self, team: str, grid: Any) -> None:
+        try:
+            self.run.add_density(ros_name(team), density_of(grid))
+        except InputError:
+            return  # The team reports it.
+
+    def _see_health(self, report: Any) -> None:
+        if report.status and report.status[0].hardware_id == self.get_namespace():
+            overall, *details = report.status
+            self.problems[overall.name] = [
+                f"{status.name.partition(': ')[2]}: {status.message}"
+                for status in details
+                if status.level != status.OK
+            ]
+
+
+@contextmanager
+def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
+    """Yield a monitor, and a function that handles its next message.
+
+    Ctrl-C is raised from that function, never from inside rclpy.
+    """
+    os.environ.update(
+        discovery_environment(
+            setup.options.discovery, len(setup.scenario.teams) + _SHARED_PROCESSES
+        )
+    )
+    signals: list[int] = []
+    numbers = signal.SIGINT, signal.SIGTERM
+    handlers = {n: signal.signal(n, lambda number, _: signals.append(number)) for n in numbers}
+    rclpy.init(args=[], signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
+    monitor, executor = Monitor(setup.namespace, list(setup.scenario.teams)), new_executor()
+    executor.add_node(monitor)
+
+    def spin() -> None:
+        executor.spin_once(timeout_sec=0.1)
+        if signals:
+            raise KeyboardInterrupt
+
+    try:
+        yield monitor, spin
+    finally:
+        executor.shutdown()
+        monitor.destroy_node()
+        rclpy.try_shutdown()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def run_demo(
+    setup: Setup, nodes: Sequence[NodeSpec], timeout: float | None, watcher: Watcher
+) -> Recording:
+    limit = time_limit(setup.scenario) if timeout is None else timeout
+    (simulator,) = (node for node in nodes if node.executable == "simulator")
+    with (
+        monitoring(setup) as (monitor, spin),
+        _alone(monitor, spin, setup.options.discovery),
+        NodeProcesses() as processes,
+    ):
+        run = monitor.run
+
+        def have_all_started() -> bool:
+            return processes.running.keys() <= set(monitor.get_node_names())
+
+        def is_over() -> bool:
+            has_lingered = run.settled_at is not None and run.time >= run.settled_at + _LINGER
+            return has_lingered or run.time >= limit
+
+        for node in nodes:
+            if node is not simulator:
+                processes.start(node)
+        _follow(monitor, spin, processes, watcher, until=have_all_started)
+        # Time starts last, so that a slow start makes nobody late and the recording is whole.
+        processes.start(simulator)
+        _follow(monitor, spin, processes, watcher, until=is_over)
+    return run.finish(setup.scenario, setup.options.rule)
+
+
+def _follow(
+    monitor: Monitor,
+    spin: Callable[[], None],
+    processes: NodeProcesses,
+    watcher: Watcher,
+    until: Callable[[], bool],
+) -> None:
+    """Show the run to the watcher. Fail if a node ends, or if nothing happens for too long."""
+    looked_at, advanced_at, reached = 0.0, time.monotonic(), (0.0, 0)
+    while not until():
+        spin()
+        if (now := time.monotonic()) - looked_at < _LOOK_PERIOD:
+            continue
+        looked_at = now
+        processes.check()
+        watcher(monitor.run, [text for texts in monitor.problems.values() for text in texts])
+        if (progress := (monitor.run.time, len(monitor.get_node_names()))) > reached:
+            advanced_at, reached = now, progress
+        elif now - advanced_at > _SILENCE:
+            raise RunError("nothing is heard from the nodes: is DDS blocked on this machine?")
+
+
+@contextmanager
+def _alone(monitor: Monitor, spin: Callable[[], None], discovery: str) -> Iterator[None]:
+    """Hold the namespace. Simulated poses must never reach a run that is under way."""
+    refusal = RunError(
+        f"another run is using the namespace {monitor.get_namespace()}; "
+        "choose another with --namespace, or another ROS_DOMAIN_ID"
+    )
+    claim = claim_namespace(monitor)
+    if claim is None:
+        raise refusal
+    with claim:
+        started = time.monotonic()
+        while discovery != "localhost" and time.monotonic() - started < _LOOK_AROUND:
+            spin()
+            if monitor.count_publishers(TOPICS[AllocatorStatus].name):
+                raise refusal
+        yield

@@ -1,0 +1,88 @@
+"""Starts nodes as processes, and makes sure that they end."""
+
+import ctypes
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from ...errors import RunError
+from .system import NodeSpec
+
+_PR_SET_PDEATHSIG = 1
+_GRACE = 10.0
+_LIBC = ctypes.CDLL(None)
+
+
+def end_with_parent(number: int) -> None:
+    """Have this process signalled when its parent ends, even if that is killed outright."""
+    _LIBC.prctl(_PR_SET_PDEATHSIG, number)
+
+
+def _detach() -> None:
+    os.setpgid(0, 0)
+    end_with_parent(signal.SIGTERM)
+
+
+class NodeProcesses:
+    """Each node is in a process group of its own, so Ctrl-C reaches only the caller."""
+
+    def __init__(self) -> None:
+        self.running: dict[str, subprocess.Popen[bytes]] = {}
+        self._environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+        self._logs = tempfile.TemporaryDirectory(prefix="hamilton_alloc_")
+
+    def __enter__(self) -> "NodeProcesses":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # A second Ctrl-C must not leave robots moving or a bag unfinished.
+        handlers = {n: signal.signal(n, signal.SIG_IGN) for n in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            self.stop(list(self.running))
+            self._logs.cleanup()
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+
+    def start(self, node: NodeSpec) -> None:
+        program = (
+            f"import sys, hamilton_alloc.ros.nodes.main as m; sys.exit(m.main({node.executable!r}))"
+        )
+        command = [sys.executable, "-c", program, "--ros-args", *node.ros_arguments()]
+        command += ["-r", f"__node:={node.name}", "-r", f"__ns:={node.namespace}"]
+        with Path(self._logs.name, node.name).open("ab") as log:
+            self.running[node.name] = subprocess.Popen(
+                command,
+                env=self._environment,
+                cwd=self._logs.name,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                preexec_fn=_detach,
+            )
+
+    def stop(self, names: Iterable[str], number: int = signal.SIGTERM) -> None:
+        processes = [self.running.pop(name) for name in names]
+        for process in processes:
+            process.send_signal(number)
+        for process in processes:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE)
+            process.kill()
+            process.wait()
+
+    def log(self, name: str) -> str:
+        return Path(self._logs.name, name).read_text(errors="replace")
+
+    def check(self) -> None:
+        for name, process in self.running.items():
+            if process.poll() is not None:
+                tail = "\n".join(self.log(name).splitlines()[-15:])
+                raise RunError(
+                    f"the node {name} ended with code {process.returncode}\n{tail}".strip()
+                )

@@ -1,0 +1,134 @@
+"""The one list of nodes, which the launch files and `demo` share. It needs no ROS to import."""
+
+import json
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from ...allocation import Rule
+from ...bags.writer import require_new
+from ...errors import InputError
+from ...scenario import load_scenario
+from ...scenario._yaml import suggestion
+from ...scenario.load import find_scenario
+from ...scenario.names import ros_name
+
+Backend = Literal["simulator", "gazebo", "turtlesim", "robots"]
+_INTERFACES = {
+    "simulator": "standard",
+    "gazebo": "standard",
+    "turtlesim": "turtlesim",
+    "robots": "scenario",
+}
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    executable: str
+    name: str
+    namespace: str
+    parameters: Mapping[str, object]
+    remappings: Mapping[str, str] = field(default_factory=dict)
+
+    def ros_arguments(self) -> list[str]:
+        """Values are quoted, so that a team called `no` or `1e3` arrives as text."""
+        arguments = []
+        for name, value in self.parameters.items():
+            arguments += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        for old, new in self.remappings.items():
+            arguments += ["-r", f"{old}:={new}"]
+        return arguments
+
+
+@dataclass(frozen=True)
+class Options:
+    """`only` and `robots` are comma-separated. See the launch arguments of the same names."""
+
+    scenario: str
+    rule: Rule = "optimal"
+    seed: int | None = None
+    namespace: str = ""
+    record: Path | None = None
+    speed: float = 1.0
+    discovery: str = "localhost"
+    markers: bool = False
+    use_sim_time: bool = False
+    only: str = ""
+    robots: str = ""
+
+
+def pick(words: str, names: Collection[str], kind: str) -> list[str]:
+    """Return the names that a comma-separated list gives, as written or as ROS names."""
+    known = {ros_name(name): name for name in names}
+    picked = [word.strip() for word in words.split(",") if word.strip()]
+    for word in (word for word in picked if ros_name(word) not in known):
+        raise InputError(f"unknown {kind} {word!r}{suggestion(word, known)}")
+    return list(dict.fromkeys(known[ros_name(word)] for word in picked))
+
+
+def absolute_namespace(namespace: str) -> str:
+    if not re.fullmatch(r"(/[A-Za-z_]\w*)*|/", path := "/" + namespace.strip("/"), re.ASCII):
+        raise InputError(f"{namespace!r} is not a ROS namespace: use letters, digits, _ and /")
+    return path
+
+
+class Setup:
+    """Checks everything that can be checked before a process starts."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.scenario = load_scenario(options.scenario, seed=options.seed)
+        self.namespace = absolute_namespace(options.namespace)
+        if options.record is not None:
+            require_new(options.record)
+
+    def nodes(self, backend: Backend) -> list[NodeSpec]:
+        options, scenario = self.options, self.scenario
+        if backend != "robots":
+            _ = scenario.starting_poses
+        shared: dict[str, object] = {
+            "scenario": str(find_scenario(options.scenario).absolute()),
+            "seed": scenario.seed,
+            "use_sim_time": backend in ("simulator", "gazebo") or options.use_sim_time,
+        }
+        # Each namespace gets its own clock, so that two simulations can run side by side.
+        has_own_clock = backend == "simulator" and self.namespace != "/"
+        remappings = {"/clock": f"{self.namespace}/clock"} if has_own_clock else {}
+
+        def node(executable: str, name: str = "", **parameters: object) -> NodeSpec:
+            return NodeSpec(
+                executable, name or executable, self.namespace, shared | parameters, remappings
+            )
+
+        robots = [ros_name(name) for name in pick(options.robots, scenario.robots, "robot")]
+        adapter_name = "_".join(["fleet_adapter", *robots[:1]])
+        parts = {
+            "adapter": node(
+                "fleet_adapter",
+                adapter_name,
+                interface=_INTERFACES[backend],
+                robots=",".join(robots),
+            ),
+            "allocator": node("allocator", rule=options.rule),
+        }
+        for name in (name for name, team in scenario.teams.items() if not team.is_external):
+            parts[f"team_{ros_name(name)}"] = node(
+                "coverage_node", f"team_{ros_name(name)}", team=name
+            )
+        chosen = pick(options.only, [*parts, "teams", "nothing"], "part") or list(parts)
+        nodes = [
+            spec
+            for part, spec in parts.items()
+            if part in chosen or ("teams" in chosen and part.startswith("team_"))
+        ]
+        if backend == "simulator":
+            nodes.append(node("simulator", speed=float(options.speed), use_sim_time=False))
+        if backend == "turtlesim":
+            nodes.append(node("turtle_spawner"))
+        if options.markers:
+            nodes.append(node("visualizer"))
+        if options.record is not None:
+            nodes.append(node("recorder", bag=str(options.record.absolute())))
+        return nodes

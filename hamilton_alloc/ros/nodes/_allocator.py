@@ -1,0 +1,33 @@
+"""The allocator node."""
+
+from typing import cast
+
+from ...allocation import Rule
+from ...allocation.decision import RULES
+from ...bags.writer import run_info
+from ...coordination.allocator.machine import AllocatorMachine
+from ...coordination.messages import RunInfo
+from ..namespace_claim import claim_namespace
+from ..transport import Outbox
+from ._base import MachineNode
+from ._live_settings import LiveSettings
+
+
+class AllocatorNode(MachineNode):
+    def __init__(self) -> None:
+        super().__init__("allocator")
+        # Keeps a demo out of this run. If the claim is taken, its holder does that already.
+        self._claim = claim_namespace(self)
+        scenario = self.scenario_parameter()
+        rule = cast(Rule, self.fixed_parameter("rule", "optimal", "How robots are traded.", RULES))
+        machine = AllocatorMachine(self.unique_name(), scenario.allocator_config(rule))
+        self._settings = LiveSettings(self, machine)
+        Outbox(self, [RunInfo]).publish(run_info(scenario, rule))
+        self.drive(machine)
+
+    def step(self, now: float) -> None:
+        super().step(now)
+        self._settings.refresh()
+
+
+create = AllocatorNode

@@ -1,0 +1,96 @@
+"""A team's node."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...allocation import Mission
+from ...bags.wire import density_of
+from ...coordination.machine import Finding, Level
+from ...coordination.team.machine import TeamMachine
+from ...coordination.team.missions import CoverageMission
+from ...coordination.team.quoting import Job, Worked, work_out
+from ...errors import InputError
+from ...scenario._yaml import suggestion
+from ...scenario.names import ros_name
+from ..transport import subscribe_to_density
+from ._base import MachineNode
+from ._search_process import SearchProcess
+from ._worker import Worker
+
+# Control steps for which a finished quote stands before the next density is taken. Otherwise a
+# stream of densities would never leave the allocator a curve to trade on.
+_QUOTE_STANDS = 20
+
+
+class CoverageNode(MachineNode):
+    def __init__(
+        self, mission: Mission | None = None, source: str = "paper_densities", team: str = ""
+    ) -> None:
+        super().__init__(f"team_{ros_name(team)}" if team else "coverage_node")
+        scenario = self.scenario_parameter(source)
+        team = self.fixed_parameter("team", team, "The scenario's team that this node runs.")
+        if team not in scenario.teams:
+            raise InputError(
+                f"parameter team: unknown team {team!r}{suggestion(team, scenario.teams)}"
+            )
+        self._name = team
+        # The mission uses the scenario's world on the worker's thread, so control needs its own.
+        config = replace(scenario.team_config(team, mission), world=scenario.world.twin())
+        self._team = TeamMachine(config)
+        self._worker = Worker()
+        self._search: SearchProcess | None = None
+        self._grid: Any = None
+        self._idle_steps = 0
+        self._density_fault: list[Finding] = []
+        if isinstance(self._team.mission, CoverageMission):
+            subscribe_to_density(self, team, self._take_grid)
+        self.drive(self._team)
+
+    def step(self, now: float) -> None:
+        if self._worker.is_free():
+            self._start_work()
+        super().step(now)
+
+    def health(self) -> list[Finding]:
+        return super().health() + self._density_fault
+
+    def close(self) -> None:
+        if self._search is not None:
+            self._search.close()
+
+    def _take_grid(self, grid: Any) -> None:
+        self._grid = grid
+
+    def _start_work(self) -> None:
+        mission, grid = self._team.mission, self._grid
+        self._idle_steps += 1
+        if job := self._team.job():
+            self._idle_steps = 0
+            self._worker.start(self._runner_of(job), lambda done: job.finish(done.result()))
+        elif grid and self._idle_steps > _QUOTE_STANDS and isinstance(mission, CoverageMission):
+            self._grid = None
+            self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
+
+    def _runner_of(self, job: Job) -> Callable[[], dict[int, Worked]]:
+        if not isinstance(job.mission, CoverageMission):  # A user's mission may use ROS itself.
+            return partial(work_out, job.mission, job.sizes)
+        if self._search is None or self._search.mission is not job.mission:
+            self.close()
+            self._search = SearchProcess(job.mission)
+        return partial(self._search.work_out, job.sizes)
+
+    def _change_mission(self, done: Future[CoverageMission]) -> None:
+        try:
+            self._team.replace_mission(done.result())
+            self._density_fault = []
+        except InputError as error:
+            message = (
+                f"team {self._name!r} keeps its old density, as the new one is unusable: {error}"
+            )
+            self._density_fault = [Finding(Level.WARN, "density", message)]
+
+
+create = CoverageNode

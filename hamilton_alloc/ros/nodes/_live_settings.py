@@ -1,0 +1,134 @@
+"""The allocator's settings as ROS parameters, kept in step both ways."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ...coordination.allocator.machine import AllocatorMachine
+from ...coordination.allocator.settings import Settings
+from ...errors import InputError
+from ...scenario._yaml import suggestion
+from ...scenario.names import ros_name
+
+_WEIGHT = "weights."
+_DESCRIPTIONS = {
+    "teams": "The teams that take part. A name that is added joins, and one removed leaves.",
+    "edges": "Who may trade: pairs of teams such as 'north south', or 'all'. Empty for nobody.",
+    "withdrawn_robots": "Robots that are taken out of the run. They stand still and are avoided.",
+}
+
+
+class LiveSettings:
+    """Parameters use ROS names. An empty list shows as [""], since ROS cannot type []."""
+
+    def __init__(self, node: Node, machine: AllocatorMachine) -> None:
+        self._node, self._machine = node, machine
+        self._shown: Settings | None = None
+        self._is_refreshing = False
+        self.refresh()
+        node.add_on_set_parameters_callback(self._check)
+        node.add_post_set_parameters_callback(self._apply)
+
+    def refresh(self) -> None:
+        """Show what events have changed. A new parameter first takes any start-up override."""
+        while self._machine.settings is not self._shown:
+            settings = self._shown = self._machine.settings
+            self._is_refreshing, overrides = True, []
+            for name, value in _as_parameters(settings).items():
+                if not self._node.has_parameter(name):
+                    text = _DESCRIPTIONS.get(name, "The team's weight: positive and finite.")
+                    descriptor = ParameterDescriptor(description=text, dynamic_typing=True)
+                    declared = self._node.declare_parameter(name, value, descriptor)
+                    overrides += [declared] * (declared.value != value)
+                elif self._node.get_parameter(name).value != value:
+                    self._node.set_parameters([Parameter(name, value=value)])
+            self._is_refreshing = False
+            self._apply(overrides)
+
+    def _check(self, parameters: Sequence[Any]) -> Any:
+        try:
+            if not self._is_refreshing:
+                self._changed_by(parameters)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _apply(self, parameters: Sequence[Any]) -> None:
+        if (
+            not self._is_refreshing
+            and (new := self._changed_by(parameters)) != self._machine.settings
+        ):
+            self._machine.change(new)
+
+    def _changed_by(self, parameters: Sequence[Any]) -> Settings:
+        settings = self._machine.settings
+        for parameter in sorted(parameters, key=lambda each: each.name != "teams"):
+            name, value = parameter.name, parameter.value
+            if name.startswith(_WEIGHT):
+                if isinstance(value, bool) or not isinstance(value, int | float):
+                    raise InputError(f"{name} must be a number")
+                team = _look_up(name.removeprefix(_WEIGHT), settings.weights, "team")
+                settings = replace(settings, weights={**settings.weights, team: float(value)})
+            elif name == "teams":
+                settings = _with_teams(settings, _words(name, value))
+            elif name == "edges":
+                settings = _with_edges(settings, _words(name, value))
+            elif name == "withdrawn_robots":
+                robots = (
+                    _look_up(word, self._machine.robots, "robot") for word in _words(name, value)
+                )
+                settings = replace(settings, absent_robots=frozenset(robots))
+        return settings
+
+
+def _as_parameters(settings: Settings) -> dict[str, Any]:
+    present = [ros_name(team) for team in settings.weights if team not in settings.absent_teams]
+    edges = [f"{ros_name(a)} {ros_name(b)}" for a, b in settings.edges or ()]
+    return {
+        "teams": present or [""],
+        "edges": ["all"] if settings.edges is None else edges or [""],
+        "withdrawn_robots": sorted(map(ros_name, settings.absent_robots)) or [""],
+        **{_WEIGHT + ros_name(team): float(weight) for team, weight in settings.weights.items()},
+    }
+
+
+def _words(name: str, value: Any) -> list[str]:
+    if (
+        not isinstance(value, Sequence)
+        or isinstance(value, str)
+        or not all(isinstance(v, str) for v in value)
+    ):
+        raise InputError(f"{name} must be a list of strings")
+    return [word.strip() for word in value if word.strip()]
+
+
+def _look_up(word: str, names: Iterable[str], kind: str) -> str:
+    known = {ros_name(name): name for name in names}
+    if ros_name(word) not in known:
+        raise InputError(f"unknown {kind} {word!r}{suggestion(word, known)}")
+    return known[ros_name(word)]
+
+
+def _with_teams(settings: Settings, words: list[str]) -> Settings:
+    known = {ros_name(team): team for team in settings.weights}
+    present = [known.setdefault(ros_name(word), word) for word in words]
+    weights = {team: settings.weights.get(team, 1.0) for team in known.values()}
+    return replace(settings, weights=weights, absent_teams=frozenset(weights.keys() - set(present)))
+
+
+def _with_edges(settings: Settings, words: list[str]) -> Settings:
+    if words == ["all"]:
+        return replace(settings, edges=None)
+    edges = {}
+    for word in words:
+        if len(word.split()) != 2:
+            raise InputError(
+                f"an edge is two teams and a space, such as 'north south', not {word!r}"
+            )
+        a, b = (_look_up(end, settings.weights, "team") for end in word.split())
+        edges[frozenset((a, b))] = a, b
+    return replace(settings, edges=list(edges.values()))

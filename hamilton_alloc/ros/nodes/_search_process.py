@@ -1,0 +1,49 @@
+"""Searches for a coverage team's values in a process of lower priority.
+
+A thread would not do: on a busy machine the control loop would wait for the GIL while the
+search that holds it waits for a core.
+"""
+
+import multiprocessing
+import os
+import signal
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from ...coordination.team.missions import PlacedMission
+from ...coordination.team.quoting import Worked, work_out
+from ...errors import RunError
+from ..bringup.processes import end_with_parent
+
+_NICENESS = 8
+
+
+class SearchProcess:
+    """A fork, so that the mission need not be pickled. The child never touches ROS."""
+
+    def __init__(self, mission: PlacedMission) -> None:
+        self.mission = mission
+        context = multiprocessing.get_context("fork")
+        self._pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(mission, far_end), daemon=True)
+        self._process.start()
+        far_end.close()
+
+    def work_out(self, sizes: list[int]) -> dict[int, Worked]:
+        try:
+            self._pipe.send(sizes)
+            return self._pipe.recv()
+        except (EOFError, OSError):
+            raise RunError("the search for this team's values ended unexpectedly") from None
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+
+
+def _serve(mission: PlacedMission, pipe: Connection) -> None:
+    end_with_parent(signal.SIGKILL)
+    os.nice(_NICENESS)
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            pipe.send(work_out(mission, pipe.recv()))

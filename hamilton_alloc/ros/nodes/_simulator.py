@@ -1,0 +1,68 @@
+"""The built-in simulator node, behind the same topics as real robots."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+
+from ...bags.wire import encode_time
+from ...coordination.machine import CONTROL_PERIOD
+from ...errors import InputError
+from ...scenario.names import ros_name
+from ...sim.kinematics import Bodies
+from ..transport import make, newest_only
+from ._base import BaseNode
+
+_TICKS_PER_POSE = 2
+_TICK = CONTROL_PERIOD / _TICKS_PER_POSE
+
+
+class Simulator(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        scenario = self.scenario_parameter()
+        speed = self.fixed_parameter("speed", 1.0, "Simulated seconds per second.")
+        if not 0 < speed < math.inf:
+            raise InputError(f"parameter speed must be positive and finite, not {speed}")
+        self._bodies = Bodies(scenario.world.robot, scenario.starting_poses)
+        self._ticks = 0
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
+        self._odometry = []
+        for row, name in enumerate(map(ros_name, scenario.robots)):
+            self.create_subscription(
+                Twist, f"{name}/cmd_vel", partial(self._obey, row), newest_only()
+            )
+            message = Odometry(child_frame_id=f"{name}/base_link")
+            message.header.frame_id = "map"
+            self._odometry.append((self.create_publisher(Odometry, f"{name}/odom", 1), message))
+        # Every tick is the same length, so on a busy machine time slows down rather than jumps.
+        self.create_wall_timer(_TICK / speed, self._tick)
+
+    def _obey(self, row: int, twist: Any) -> None:
+        self._bodies.command(row, np.array([twist.linear.x, twist.linear.y, twist.angular.z]))
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        self._bodies.advance(_TICK)
+        stamp = encode_time(self._ticks * _TICK, make)
+        self._clock_publisher.publish(Clock(clock=stamp))
+        # Poses go out half-way between control steps, so that each step finds a whole new set.
+        if self._ticks % _TICKS_PER_POSE == 0:
+            return
+        rows = np.hstack([self._bodies.poses, self._bodies.velocities]).tolist()
+        for (publisher, message), (x, y, yaw, vx, vy, rate) in zip(
+            self._odometry, rows, strict=True
+        ):
+            pose, twist = message.pose.pose, message.twist.twist
+            message.header.stamp = stamp
+            pose.position.x, pose.position.y = x, y
+            pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+            twist.linear.x, twist.linear.y, twist.angular.z = vx, vy, rate
+            publisher.publish(message)
+
+
+create = Simulator
