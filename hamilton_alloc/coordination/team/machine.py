@@ -26,7 +26,7 @@ from ..messages import (
 )
 from ..roster_copy import RosterCopy
 from ..whereabouts import longest_drift
-from .missions import CoverageMission, Parked, PlacedMission
+from .missions import CoverageMission, PlacedMission
 from .quoting import Job, Quoting, Worked
 
 # If the cost exceeds the quote by this share, Lloyd's law might lead to another minimum.
@@ -58,7 +58,8 @@ class TeamMachine:
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
         self._announced: object = None
-        self._deployment: tuple[int, list[str], int, list[Point]] | None = None
+        self._deployment: tuple[int, list[str], bytes] | None = None
+        self._usable: tuple[object, Floats] | None = None
         self._stations: Floats = np.zeros((0, 2))
         self._follows_lloyd = False
         self._measured: tuple[bytes, Cells] | None = None
@@ -152,11 +153,10 @@ class TeamMachine:
     def _goals(self, names: list[str], quoted: Worked) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
         positions = np.array([self._sightings[name][:2] for name in names])
-        in_the_way = self._dropouts() if isinstance(self.mission, Parked) else []
-        deployment = self._quoting.revision, names, len(quoted.stations), in_the_way
+        stations = self._usable_stations(quoted.stations)
+        deployment = self._quoting.revision, names, stations.tobytes()
         if deployment != self._deployment:
             self._deployment, self._follows_lloyd = deployment, False
-            stations = self._stations_clear_of(in_the_way, quoted.stations)
             self._stations = _match(positions, stations, self._config.world.distances)
             self._clock.mark("deployed")
         if not isinstance(self.mission, CoverageMission):
@@ -177,14 +177,17 @@ class TeamMachine:
         entries = roster.teams if roster and silent else ()
         return [silent[name].point for e in entries for name in e.absent if name in silent]
 
-    def _stations_clear_of(self, dropouts: list[Point], quoted: Floats) -> Floats:
-        """Parking spots are all worth the same, so those beside a silent robot are left out."""
-        if not dropouts or not isinstance(self.mission, Parked):
+    def _usable_stations(self, quoted: Floats) -> Floats:
+        dropouts = self._dropouts()
+        if not dropouts:
             return quoted
-        robot = self._config.world.robot
-        slack = np.full(len(dropouts), longest_drift(robot, self._config.timeouts))
-        blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
-        return self.mission.stations(len(quoted), blocked)
+        situation = self._quoting.revision, len(quoted), dropouts
+        if self._usable is None or self._usable[0] != situation:
+            robot = self._config.world.robot
+            slack = np.full(len(dropouts), longest_drift(robot, self._config.timeouts))
+            blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
+            self._usable = situation, self.mission._stations_clear_of(blocked, quoted)
+        return self._usable[1]
 
 
 def _match(

@@ -18,6 +18,10 @@ class PlacedMission(Mission):
     def stations(self, robots: int) -> Floats:
         """Return the (robots, 2) points at which the team achieves `value(robots)`."""
 
+    def _stations_clear_of(self, blocked: shapely.Geometry, quoted: Floats) -> Floats:
+        """Return where to stand while some ground is blocked. The value rests on the stations."""
+        return quoted
+
 
 class CoverageMission(PlacedMission):
     """F(n) = -L(n), the locational cost at the best CVT found.
@@ -72,5 +76,9 @@ class Parked(PlacedMission):
     def values(self, first: int, last: int) -> Sequence[float]:
         return self._mission.values(first, last)
 
-    def stations(self, robots: int, blocked: shapely.Geometry | None = None) -> Floats:
-        return self._spots(robots, blocked)
+    def stations(self, robots: int) -> Floats:
+        return self._spots(robots, None)
+
+    def _stations_clear_of(self, blocked: shapely.Geometry, quoted: Floats) -> Floats:
+        """Parking spots are all worth the same, so any others will do."""
+        return self._spots(len(quoted), blocked)
