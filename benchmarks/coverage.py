@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import mean, median
 from subprocess import PIPE
@@ -15,7 +16,6 @@ from scipy.spatial import KDTree
 
 from hamilton_alloc.arrays import Floats
 from hamilton_alloc.coverage import CostCurve, Coverage, Raster, Region
-from hamilton_alloc.coverage._pixel_integrals import COMPILED
 from hamilton_alloc.errors import RunError
 
 from ._tools import peak_memory_mb, say, seconds
@@ -115,7 +115,7 @@ def measure() -> dict[str, float]:
         "cost_ratio": max(run["cost"] / run["their_cost"] for run in runs),
         "step_growth": means["step_1000_robots_ms"] / means["step_100_robots_ms"],
         "memory_mb": peak_memory_mb(),
-        "compiled": COMPILED,
+        "compiled": find_spec("hamilton_alloc.coverage._pixel_walk") is not None,
         "threads": len(os.sched_getaffinity(0)),
         **means,
     }

@@ -9,6 +9,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 Point = tuple[float, float]
+Pose = tuple[float, float, float]
+"""x, y and yaw."""
 
 
 def cross(a: Floats, b: Floats) -> Floats:

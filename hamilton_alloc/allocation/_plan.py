@@ -8,7 +8,7 @@ from numbers import Integral
 from ..errors import InputError
 from .decision import Decision, Rule, decide, requests
 from .graph import Graph
-from .quote import Mission, Quote, Table, as_mission, upper_limit
+from .quote import Mission, Quote, Table, as_mission, sizes_around, upper_limit
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,6 @@ def plan(teams: Sequence[Team], graph: Graph | None = None, rule: Rule = "optima
             return Plan(
                 decision.allocation, initial, decision.objective, rounds, decision.gap, quotes
             )
-
-
-def sizes_around(robots: int, min_robots: int, max_robots: int) -> tuple[int, int]:
-    """Return the range that a team quotes unasked: its own size and one to either side."""
-    last = upper_limit(robots + 1, max_robots)
-    return min(max(robots - 1, min(robots, min_robots)), last), last
 
 
 def _check_names(teams: Sequence[Team], graph: Graph) -> None:

@@ -120,3 +120,9 @@ def gain(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:
 def upper_limit(*limits: int | None) -> int:
     """Combine limits on a team's size, any of which may be absent."""
     return min((n for n in limits if n is not None and n != NO_LIMIT), default=NO_LIMIT)
+
+
+def sizes_around(robots: int, min_robots: int, max_robots: int) -> tuple[int, int]:
+    """Return the range that a team quotes unasked: its own size and one to either side."""
+    last = upper_limit(robots + 1, max_robots)
+    return min(max(robots - 1, min(robots, min_robots)), last), last

@@ -47,13 +47,13 @@ class Recording:
     round_times: Floats
     settled_at: float | None
     damage: Sequence[str]  # Why the recording is incomplete. Empty if it is whole.
-    _curves: Sequence[Estimate]
-    _densities: Mapping[str, Sequence[tuple[float, Density]]]
+    curves: Sequence[Estimate]  # The widest estimate of each mission.
+    densities: Mapping[str, Sequence[tuple[float, Density]]]  # Each from a time on.
     _is_conserved: bool
 
     def density(self, team: str, time: float) -> Density | None:
         """Return the density that a team covered at some time, if it covered one."""
-        history = self._densities.get(team, ())
+        history = self.densities.get(team, ())
         return next((density for since, density in reversed(history) if since <= time), None)
 
     @cached_property
@@ -67,7 +67,7 @@ class Recording:
         if self.rounds:
             last = self.rounds[-1]
             graph = graph_of(last)
-            best = decide([widened(quote, self._curves) for quote in last.quotes], graph)
+            best = decide([widened(quote, self.curves) for quote in last.quotes], graph)
             fees = sum(t.robots * t.transfer_cost for t in best.trades)
             fees -= sum(t.robots * t.transfer_cost for t in last.trades)
             known_gap = max(best.objective - last.objective_after - fees, 0.0)

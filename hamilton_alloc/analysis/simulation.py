@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from ..allocation import Rule
-from ..bags.writer import BagWriter, run_info
+from ..bags.run_info import run_info
+from ..bags.writer import BagWriter
 from ..scenario import Scenario
 from ..scenario.model import Missions
 from ..sim.driver import Simulation, time_limit

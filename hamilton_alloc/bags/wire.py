@@ -16,6 +16,7 @@ from ..errors import InputError
 Make = Callable[[str, dict[str, Any]], Any]
 """Builds a ROS message from its type's name and its fields."""
 
+GRID = "nav_msgs/msg/OccupancyGrid"
 _TIME_FIELDS = ("stamp", "started")
 _UNKNOWN_OCCUPANCY = -1
 

@@ -5,22 +5,12 @@ import time
 from pathlib import Path
 from typing import Any, cast
 
-from ..coordination.messages import TOPICS, Attachment, Message, RunInfo
+from ..coordination.messages import TOPICS, Message
 from ..errors import InputError
-from ..package import VERSION
-from ..scenario import Scenario
 from ._cdr import serialise, typestore
 from .wire import type_name
 
-FORMAT_VERSION = 1
 FLUSH_PERIOD = 0.5
-
-
-def run_info(scenario: Scenario, rule: str) -> RunInfo:
-    files = [Attachment(name, data) for name, data in scenario.files.items()]
-    return RunInfo(
-        FORMAT_VERSION, VERSION, rule, scenario.seed, scenario.name, scenario.text, files
-    )
 
 
 def require_new(bag: Path) -> None:

@@ -7,7 +7,7 @@ from ..analysis.replay import rule_of, verify, what_if
 from ..analysis.report.writer import write_report
 from ..analysis.summary import of_recording, of_replay
 from ..errors import InputError
-from ..scenario._yaml import suggestion
+from ..spelling import suggestion
 from ._output import Outcome, Progress, describe, output_folder
 
 
@@ -37,7 +37,7 @@ def replay(arguments: Namespace) -> Outcome:
         )
     rule = arguments.rule or rule_of(rounds[0])
     is_what_if = bool(weights) or rule != rounds[0].rule
-    result = what_if(rounds, recording._curves, rule, weights) if is_what_if else verify(rounds)
+    result = what_if(rounds, recording.curves, rule, weights) if is_what_if else verify(rounds)
 
     summary = of_replay(result, recording.allocation)
     summary["warnings"] += _damage(recording)

@@ -1,7 +1,4 @@
-"""Team, allocator and fleet logic as state machines: time and messages in, messages out.
-
-Only the mission classes are public API.
-"""
+"""The allocator, team and fleet state machines, above the messages that they share."""
 
 from .team.missions import CoverageMission, PlacedMission
 

@@ -1,4 +1,4 @@
-"""Regions, densities, Voronoi cells, Lloyd's algorithm and the best CVT for n robots."""
+"""Densities, Voronoi cells, Lloyd's algorithm and the best CVT for n robots."""
 
 from pkgutil import extend_path
 

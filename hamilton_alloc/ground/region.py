@@ -1,4 +1,4 @@
-"""The ground that a team covers."""
+"""A piece of ground: polygons with holes."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""Turns goals into safe velocities: paths, right of way, collision avoidance. Not public API."""
+"""Turns goals into safe velocities: routes, traffic and the safety filter."""

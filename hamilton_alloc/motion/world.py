@@ -1,14 +1,15 @@
-"""The ground that robots drive on."""
+"""The ground as a robot of one size finds it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, dot, norm
+from ..arrays import Floats, Ints, norm
 from ..errors import InputError
 from ..ground.region import Region
 from ..ground.roadmap import Roadmap
+from ..ground.walls import Walls
 from .robot import RobotModel
 
 # Half-widths, in robot radii, of the squares in which a way round other robots is sought.
@@ -27,9 +28,7 @@ class World:
         self.roadmap: Roadmap | None = None
         if free is not None:
             self.roadmap = self.roadmap_of(free.shrunk(robot.clearance))
-            sides = [np.stack([ring[:-1], ring[1:]], axis=1) for ring in free.rings()]
-            self._walls = np.concatenate(sides)
-            self._wall_index = shapely.STRtree(shapely.linestrings(self._walls))
+            self._walls = Walls(free)
 
     def twin(self) -> "World":
         """Return a copy for another thread. Shapely's indexes must not be shared."""
@@ -75,10 +74,7 @@ class World:
         """Return the index of a point and its vector to a wall, for every wall within reach."""
         if self.free is None:
             return np.zeros(0, dtype=int), np.zeros((0, 2))
-        point, wall = self._wall_index.query(shapely.box(*(points - reach).T, *(points + reach).T))
-        start, side = self._walls[wall, 0] - points[point], np.diff(self._walls[wall], axis=1)[:, 0]
-        fraction = np.clip(-dot(start, side) / dot(side, side), 0, 1)
-        return point, start + fraction[:, None] * side
+        return self._walls.near(points, reach)
 
     def surroundings(self, points: Floats, keep_out: shapely.Geometry) -> Iterator[Region]:
         """Yield ever wider areas around `points` that a robot at the first of them can reach."""

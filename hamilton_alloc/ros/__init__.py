@@ -1,4 +1,4 @@
-"""The ROS 2 nodes. This is the only layer that imports rclpy, and only `run_team` is public."""
+"""All that needs ROS 2: the nodes, the links to robots, and starting a run."""
 
 from .nodes.main import run_team
 

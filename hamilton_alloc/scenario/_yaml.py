@@ -6,7 +6,6 @@ is not: each value is read as the type that its key calls for. So no tag can run
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
 import unicodedata
@@ -18,6 +17,7 @@ from typing import NoReturn, TypeVar
 import yaml
 
 from ..errors import InputError
+from ..spelling import suggestion
 from . import _limits
 
 Choice = TypeVar("Choice", bound=str)
@@ -147,13 +147,6 @@ class Node:
                 f"a list of {len(self.content)}" if isinstance(self.content, list) else "a mapping"
             )
         self.fail(f"{self.key} must be {what}, but is {found}")
-
-
-def suggestion(word: str, known: Collection[str]) -> str:
-    by_lower = {each.lower(): each for each in known}
-    for match in difflib.get_close_matches(word.lower(), by_lower, 1, cutoff=0.7):
-        return f"; did you mean {by_lower[match]!r}?"
-    return f"; the choices are {', '.join(sorted(known))}" if len(known) <= 16 else ""
 
 
 def parse(text: str, file: str) -> Node:

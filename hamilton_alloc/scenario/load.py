@@ -12,6 +12,7 @@ from ..coverage import Region
 from ..errors import InputError
 from ..motion.robot import RobotModel
 from ..package import data_folder
+from ..spelling import suggestion
 from . import _limits
 from ._checks import check_limits, check_poses
 from ._events import absent_at_first, read_edges, read_events
@@ -19,7 +20,7 @@ from ._layout import spare_locations
 from ._shapes import read_point, read_region
 from ._teams import TEAM_KEYS, read_coverage, read_team
 from ._world import read_world
-from ._yaml import Node, parse, suggestion
+from ._yaml import Node, parse
 from .files import Files, decode, read_bytes
 from .model import Scenario, TeamSpec
 from .names import Names

@@ -18,8 +18,8 @@ from ..coordination.team.missions import CoverageMission, Parked, PlacedMission
 from ..coverage import Coverage, Density, Region
 from ..errors import InputError
 from ..motion.world import World
+from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
-from ._yaml import suggestion
 from .robots import RobotSpec
 
 Missions = Mapping[str, Mission | Sequence[float]]

@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
+from ..errors import InputError
+from ..spelling import suggestion
 from . import _limits
-from ._yaml import Node, suggestion
+from ._yaml import Node
 
 
 def ros_name(name: str) -> str:
@@ -14,6 +17,15 @@ def ros_name(name: str) -> str:
     token = re.sub(r"[^A-Za-z0-9]+", "_", spelled)[: _limits.NAME_LENGTH].strip("_")
     token = token or name.encode().hex()[: _limits.NAME_LENGTH]
     return token if token[:1].isalpha() else f"n_{token}"
+
+
+def pick(words: str, names: Collection[str], kind: str) -> list[str]:
+    """Return the names that a comma-separated list gives, as written or as ROS names."""
+    known = {ros_name(name): name for name in names}
+    picked = [word.strip() for word in words.split(",") if word.strip()]
+    for word in (word for word in picked if ros_name(word) not in known):
+        raise InputError(f"unknown {kind} {word!r}{suggestion(word, known)}")
+    return list(dict.fromkeys(known[ros_name(word)] for word in picked))
 
 
 class Names:

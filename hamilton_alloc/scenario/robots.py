@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Literal
 
-from ..coordination.fleet.machine import Pose
+from ..arrays import Pose
 from ..motion.robot import RobotModel
 from . import _limits
 from ._yaml import Node

@@ -1,1 +1,1 @@
-"""Robot kinematics, and a deterministic driver of the whole system without ROS. Not public API."""
+"""Robot physics, a deterministic driver of the whole system, and worlds for other simulators."""

@@ -7,7 +7,8 @@ import pytest
 
 from hamilton_alloc.analysis import read_bag, simulate
 from hamilton_alloc.analysis.summary import of_recording
-from hamilton_alloc.bags.writer import BagWriter, run_info
+from hamilton_alloc.bags.run_info import run_info
+from hamilton_alloc.bags.writer import BagWriter
 from hamilton_alloc.coordination.messages import TOPICS
 from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario

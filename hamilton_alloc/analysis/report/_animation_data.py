@@ -11,7 +11,7 @@ from PIL import Image
 
 from ...arrays import Floats
 from ...coverage import Region
-from .._recording import Recording
+from .. import Recording
 from ._drawing import density_overlay, view_of_run
 from .scene import UNOWNED_COLOUR, WALL_COLOUR, team_colour, walls_in
 
@@ -64,8 +64,8 @@ def _team(recording: Recording, index: int, view: Floats) -> dict[str, Any]:
     name = recording.teams[index]
     spec = recording.scenario.teams.get(name)
     region, densities = spec.region if spec else None, []
-    images = sum(map(len, recording._densities.values()))
-    for since, density in recording._densities.get(name, ()) if region else ():
+    images = sum(map(len, recording.densities.values()))
+    for since, density in recording.densities.get(name, ()) if region else ():
         assert region
         pixels = int(np.clip((_MOST_DENSITY_PIXELS / images) ** 0.5, 8, 200))
         image, file = density_overlay(region, density, index, pixels)[::-1], io.BytesIO()

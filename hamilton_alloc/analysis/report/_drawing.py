@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from ...arrays import Floats
 from ...coverage import Density, Region
 from ...scenario import Scenario
-from .._recording import Recording
+from .. import Recording
 from .scene import WALL_COLOUR, cell_borders, density_image, members, team_colour, view_of, walls_in
 
 MOST_LABELLED_TEAMS = 16

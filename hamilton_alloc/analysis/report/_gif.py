@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PIL import Image
 from scipy.spatial import KDTree
 
-from .._recording import Recording
+from .. import Recording
 from ._drawing import draw_frame, style, view_of_run
 from .scene import WALL_COLOUR, team_colour
 

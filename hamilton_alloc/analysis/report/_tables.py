@@ -8,7 +8,7 @@ from pathlib import Path
 from ...arrays import Floats
 from ...coordination.messages import Round
 from ...motion.navigator import RobotState
-from .._recording import Recording
+from .. import Recording
 
 Row = Sequence[object]
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...arrays import Floats
 from ...motion.navigator import RobotState
-from .._recording import Recording
+from .. import Recording
 from ..replay import widened
 from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
 from .scene import team_colour
@@ -76,7 +76,7 @@ def timeline(recording: Recording) -> Figure:
 def curves(recording: Recording) -> Figure:
     """Each team's last quoted F, with its final size marked."""
     quotes = recording.rounds[-1].quotes if recording.rounds else ()
-    known = [widened(quote, recording._curves) for quote in quotes]
+    known = [widened(quote, recording.curves) for quote in quotes]
     with style():
         figure = Figure((7, 3.4), layout="constrained")
         axes, lines = figure.subplots(), []

@@ -10,7 +10,7 @@ from string import Template
 from matplotlib.figure import Figure
 
 from ...coordination.messages import Round
-from .._recording import Recording
+from .. import Recording
 from ..summary import describe_gap
 from . import figures
 from ._animation_data import animation_data, data_uri

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Floats, Point
+from ...arrays import Floats, Point, Pose
 from ...motion.navigator import Navigator, RobotState
 from ...motion.world import World
 from ..machine import CONTROL_PERIOD, Clock, Finding, Level, Timeouts
@@ -14,7 +14,6 @@ from ..roster_copy import RosterCopy
 from ..whereabouts import longest_drift
 from ._peers import Peers
 
-Pose = tuple[float, float, float]
 _NO_GOAL = (math.nan, math.nan)
 
 

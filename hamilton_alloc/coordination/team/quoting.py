@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...allocation._plan import sizes_around
-from ...allocation.quote import upper_limit
+from ...allocation.quote import sizes_around, upper_limit
 from ...arrays import Floats
 from ..messages import Estimate
 from .missions import PlacedMission

@@ -1,6 +1,5 @@
 """Starts nodes as processes, and makes sure that they end."""
 
-import ctypes
 import os
 import signal
 import subprocess
@@ -11,16 +10,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...errors import RunError
+from ..lifetime import end_with_parent
+from ..nodes import main
 from .system import NodeSpec
 
-_PR_SET_PDEATHSIG = 1
 _GRACE = 10.0
-_LIBC = ctypes.CDLL(None)
-
-
-def end_with_parent(number: int) -> None:
-    """Have this process signalled when its parent ends, even if that is killed outright."""
-    _LIBC.prctl(_PR_SET_PDEATHSIG, number)
 
 
 def _detach() -> None:
@@ -50,9 +44,7 @@ class NodeProcesses:
                 signal.signal(number, handler)
 
     def start(self, node: NodeSpec) -> None:
-        program = (
-            f"import sys, hamilton_alloc.ros.nodes.main as m; sys.exit(m.main({node.executable!r}))"
-        )
+        program = f"import sys, {main.__name__} as m; sys.exit(m.main({node.executable!r}))"
         command = [sys.executable, "-c", program, "--ros-args", *node.ros_arguments()]
         command += ["-r", f"__node:={node.name}", "-r", f"__ns:={node.namespace}"]
         with Path(self._logs.name, node.name).open("ab") as log:

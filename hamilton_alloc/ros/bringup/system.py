@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -11,9 +11,8 @@ from ...allocation import Rule
 from ...bags.writer import require_new
 from ...errors import InputError
 from ...scenario import load_scenario
-from ...scenario._yaml import suggestion
 from ...scenario.load import find_scenario
-from ...scenario.names import ros_name
+from ...scenario.names import pick, ros_name
 
 Backend = Literal["simulator", "gazebo", "turtlesim", "robots"]
 _INTERFACES = {
@@ -57,15 +56,6 @@ class Options:
     use_sim_time: bool = False
     only: str = ""
     robots: str = ""
-
-
-def pick(words: str, names: Collection[str], kind: str) -> list[str]:
-    """Return the names that a comma-separated list gives, as written or as ROS names."""
-    known = {ros_name(name): name for name in names}
-    picked = [word.strip() for word in words.split(",") if word.strip()]
-    for word in (word for word in picked if ros_name(word) not in known):
-        raise InputError(f"unknown {kind} {word!r}{suggestion(word, known)}")
-    return list(dict.fromkeys(known[ros_name(word)] for word in picked))
 
 
 def absolute_namespace(namespace: str) -> str:

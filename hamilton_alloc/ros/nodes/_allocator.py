@@ -4,7 +4,7 @@ from typing import cast
 
 from ...allocation import Rule
 from ...allocation.decision import RULES
-from ...bags.writer import run_info
+from ...bags.run_info import run_info
 from ...coordination.allocator.machine import AllocatorMachine
 from ...coordination.messages import RunInfo
 from ..namespace_claim import claim_namespace

@@ -13,8 +13,8 @@ from ...coordination.team.machine import TeamMachine
 from ...coordination.team.missions import CoverageMission
 from ...coordination.team.quoting import Job, Worked, work_out
 from ...errors import InputError
-from ...scenario._yaml import suggestion
 from ...scenario.names import ros_name
+from ...spelling import suggestion
 from ..transport import subscribe_to_density
 from ._base import MachineNode
 from ._search_process import SearchProcess

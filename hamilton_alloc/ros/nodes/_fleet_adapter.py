@@ -7,11 +7,12 @@ from typing import Any
 from rclpy.duration import Duration
 from std_srvs.srv import SetBool
 
-from ...coordination.fleet.machine import FleetMachine, Pose
+from ...arrays import Pose
+from ...coordination.fleet.machine import FleetMachine
 from ...coordination.machine import CONTROL_PERIOD, Finding, Level
+from ...scenario.names import pick
 from ...scenario.robots import Interface
 from ...sim.turtlesim import Window
-from ..bringup.system import pick
 from ..robots.diagnosis import why_silent, why_unheard
 from ..robots.link import RobotLink
 from ._base import MachineNode

@@ -11,8 +11,8 @@ from rclpy.parameter import Parameter
 from ...coordination.allocator.machine import AllocatorMachine
 from ...coordination.allocator.settings import Settings
 from ...errors import InputError
-from ...scenario._yaml import suggestion
 from ...scenario.names import ros_name
+from ...spelling import suggestion
 
 _WEIGHT = "weights."
 _DESCRIPTIONS = {

@@ -8,7 +8,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import serialize_message
 
-from ...analysis._reading import GRID
+from ...bags.wire import GRID
 from ...bags.writer import FLUSH_PERIOD, BagWriter
 from ...coordination.messages import TOPICS
 from ...errors import InputError

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from ...coordination.team.missions import PlacedMission
 from ...coordination.team.quoting import Worked, work_out
 from ...errors import RunError
-from ..bringup.processes import end_with_parent
+from ..lifetime import end_with_parent
 
 _NICENESS = 8
 

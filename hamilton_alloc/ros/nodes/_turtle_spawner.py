@@ -8,7 +8,7 @@ from ...analysis.report.scene import team_colour
 from ...coordination.messages import Roster
 from ...scenario.names import ros_name
 from ...sim.turtlesim import Window
-from ..robots.link import turtlesim_type
+from ..robots.turtlesim import turtlesim_type
 from ..transport import subscribe
 from ._base import BaseNode
 

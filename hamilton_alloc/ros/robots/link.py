@@ -2,19 +2,26 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import Odometry
+from rclpy.node import Node
 
-from ...bags.wire import decode_time, yaw_of
-from ...coordination.fleet.machine import Pose
-from ...errors import RunError
+from ...arrays import Pose
 from ...scenario.robots import Interface
 from ...sim.turtlesim import Window
-from ..nodes._base import BaseNode
-from ..transport import newest_only, ros_type
+from ._odometry import OdometrySource
+from ._pose_stamped import PoseStampedSource
+from ._source import PoseSource, Reading
+from ._twist import TwistDrive
+from ._twist_stamped import StampedTwistDrive
+from .turtlesim import TurtleSource
+
+_SOURCES: dict[str, type[PoseSource]] = {
+    "odometry": OdometrySource,
+    "pose_stamped": PoseStampedSource,
+    "turtlesim": TurtleSource,
+}
+_DRIVES = {"twist": TwistDrive, "twist_stamped": StampedTwistDrive}
 
 # A stamp further back than this is a restarted clock, not a message that was overtaken.
 _REORDERING = 2.0
@@ -22,22 +29,12 @@ _REORDERING = 2.0
 _OTHER_CLOCK = 30.0
 
 
-def turtlesim_type(name: str) -> Any:
-    """Return "msg/Pose" or another of turtlesim's types, whose package changed in Kilted."""
-    for package in ("turtlesim_msgs", "turtlesim"):
-        try:
-            return ros_type(f"{package}/{name}")
-        except (ImportError, AttributeError):
-            continue
-    raise RunError("turtlesim is not installed: neither turtlesim_msgs nor turtlesim imports")
-
-
 class RobotLink:
     """`spawn` is where the robot's odometry frame lies. `window` maps turtlesim's coordinates."""
 
     def __init__(
         self,
-        node: BaseNode,
+        node: Node,
         interface: Interface,
         spawn: Pose | None,
         window: Window | None,
@@ -45,50 +42,32 @@ class RobotLink:
         on_pose: Callable[[Pose], None],
     ) -> None:
         self._node, self._spawn, self._window, self._on_pose = node, spawn, window, on_pose
-        self._kind = interface.pose_type
         self._stamp, self._max_age = -math.inf, max_age
         self.lateness: float | None = None
         """How old the last pose was, if it was refused for that."""
-        pose_type = {"odometry": Odometry, "pose_stamped": PoseStamped}.get(self._kind)
-        self.poses = node.create_subscription(
-            pose_type or turtlesim_type("msg/Pose"),
-            interface.pose_topic,
-            self._receive,
-            newest_only(),
-        )
-        self._is_stamped = interface.command_type == "twist_stamped"
-        self._command = TwistStamped() if self._is_stamped else Twist()
-        # A reliable publisher matches both kinds of subscriber.
-        self.commands = node.create_publisher(type(self._command), interface.command_topic, 1)
+        source = _SOURCES[interface.pose_type](node, interface.pose_topic, self._receive)
+        self._drive = _DRIVES[interface.command_type](node, interface.command_topic)
+        self.poses, self.commands = source.subscription, self._drive.publisher
 
     def send(self, velocity: Sequence[float]) -> None:
-        twist, scale = self._command, self._window.scale if self._window else 1.0
-        if self._is_stamped:
-            self._command.header.stamp = self._node.get_clock().now().to_msg()
-            twist = self._command.twist
-        twist.linear.x, twist.linear.y = velocity[0] * scale, velocity[1] * scale
-        twist.angular.z = velocity[2]
-        self.commands.publish(self._command)
+        scale = self._window.scale if self._window else 1.0
+        self._drive.send(velocity[0] * scale, velocity[1] * scale, velocity[2])
 
     def _is_current(self, stamp: float) -> bool:
         """Refuse a pose that is late, overtaken or repeated, as far as its stamp can tell."""
         if stamp == 0:
             return True
-        age = self._node.now() - stamp
+        age = self._node.get_clock().now().nanoseconds / 1e9 - stamp
         self.lateness = age if self._max_age < age < _OTHER_CLOCK else None
         if self.lateness or 0 <= self._stamp - stamp < _REORDERING:
             return False
         self._stamp = stamp
         return True
 
-    def _receive(self, message: Any) -> None:
-        if self._kind == "turtlesim":
-            x, y, yaw = message.x, message.y, message.theta
-        else:
-            if not self._is_current(decode_time(message.header.stamp)):
-                return
-            pose = message.pose.pose if self._kind == "odometry" else message.pose
-            x, y, yaw = pose.position.x, pose.position.y, yaw_of(pose.orientation)
+    def _receive(self, reading: Reading) -> None:
+        if not self._is_current(reading.stamp):
+            return
+        x, y, yaw = reading.pose
         if self._window is not None:
             x, y = self._window.to_world(np.array([x, y])).tolist()
         if self._spawn is not None:

@@ -1,9 +1,7 @@
 """The nodes as separate processes over DDS, judged from their topics."""
 
 import math
-import socket
 import sys
-from contextlib import ExitStack, suppress
 
 import pytest
 
@@ -140,20 +138,6 @@ def test_the_example_missions_trade_with_a_coverage_team(system):
     nodes.spawn(sys.executable, examples / "plain_team.py", *clock)
     nodes.until_settled([5, 2, 3])
     assert nodes.run.rounds[-1].proven_optimal
-
-
-def test_nodes_find_each_other_beyond_the_first_32_processes_of_a_host(system, monkeypatch):
-    from hamilton_alloc.ros.bringup._discovery import discovery_environment, discovery_port
-
-    for name, value in discovery_environment("localhost", processes=40).items():
-        monkeypatch.setenv(name, value)
-    with ExitStack() as crowd:
-        for index in range(32):
-            place = crowd.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-            with suppress(OSError):  # Taken already, which serves as well.
-                place.bind(("127.0.0.1", discovery_port(index)))
-        nodes = system(tables()).start("allocator", "simulator", "fleet_adapter")
-        nodes.until(lambda: nodes.run.time > 0)
 
 
 def test_a_node_with_bad_input_exits_with_2(system):

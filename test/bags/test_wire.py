@@ -3,12 +3,14 @@ from dataclasses import fields
 import pytest
 
 from hamilton_alloc.allocation import Bid, Quote, Reason, Trade
+from hamilton_alloc.bags.run_info import run_info
 from hamilton_alloc.bags.wire import decode, encode, type_name
-from hamilton_alloc.bags.writer import run_info
 from hamilton_alloc.coordination import messages
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
 from support.scenarios import ROOT, Run, squares
+
+pytestmark = pytest.mark.usefixtures("own_domain")
 
 
 def test_the_dataclasses_mirror_the_generated_messages():

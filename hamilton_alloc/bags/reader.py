@@ -1,0 +1,60 @@
+"""Reads the package's messages from a rosbag2."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from ..coordination.messages import TOPICS, CurveRequest, Message, Reassignment, RosterBackup
+from ..coverage import Density
+from ..errors import InputError
+from ._cdr import typestore
+from ._storage import BagStorage
+from .wire import GRID, decode, density_of, type_name
+
+_KINDS = {
+    (topic.name, type_name(kind)): kind
+    for kind, topic in TOPICS.items()
+    if kind not in (CurveRequest, Reassignment, RosterBackup)
+}
+
+
+class NewDensity(NamedTuple):
+    team_in_ros: str
+    density: Density
+
+
+class BagReader:
+    def __init__(self, bag: Path) -> None:
+        self._store, self._storage = typestore(), BagStorage(bag)
+        self._unreadable = 0
+
+    @property
+    def damage(self) -> list[str]:
+        """Why the recording is incomplete, as far as it has been read."""
+        undecoded = f"{self._unreadable} messages cannot be decoded"
+        return self._storage.damage + [undecoded] * (self._unreadable > 0)
+
+    def messages(self) -> Iterator[tuple[str, Message | NewDensity]]:
+        """Yield each message with the namespace of its run."""
+        from rosbags.serde import SerdeError
+
+        for topic, kind, data in self._storage.messages(_is_ours):
+            prefix, _, name = topic.rpartition("/")
+            try:
+                wire = self._store.deserialize_cdr(data, kind)
+                message = None if kind == GRID else decode(_KINDS[name, kind], wire)
+            except (SerdeError, ValueError):
+                self._unreadable += 1
+                continue
+            if message is None:
+                prefix, _, team = prefix.rpartition("/")
+                with suppress(InputError):  # The team refused it too.
+                    message = NewDensity(team, density_of(wire))
+            if message is not None:
+                yield prefix or "/", message
+
+
+def _is_ours(topic: str, kind: str) -> bool:
+    name = topic.rpartition("/")[2]
+    return (name, kind) in _KINDS or (name, kind) == ("density", GRID)

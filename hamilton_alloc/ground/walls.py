@@ -1,0 +1,21 @@
+"""The edges of the free floor, indexed so that those near a point are found quickly."""
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Ints, dot
+from .region import Region
+
+
+class Walls:
+    def __init__(self, free: Region) -> None:
+        sides = [np.stack([ring[:-1], ring[1:]], axis=1) for ring in free.rings()]
+        self._sides = np.concatenate(sides)
+        self._index = shapely.STRtree(shapely.linestrings(self._sides))
+
+    def near(self, points: Floats, reach: float) -> tuple[Ints, Floats]:
+        """Return the index of a point and its vector to a wall, for every wall within reach."""
+        point, wall = self._index.query(shapely.box(*(points - reach).T, *(points + reach).T))
+        start, side = self._sides[wall, 0] - points[point], np.diff(self._sides[wall], axis=1)[:, 0]
+        fraction = np.clip(-dot(start, side) / dot(side, side), 0, 1)
+        return point, start + fraction[:, None] * side

@@ -1,0 +1,15 @@
+"""Poses from nav_msgs/Odometry."""
+
+from typing import Any
+
+from nav_msgs.msg import Odometry
+
+from ._source import PoseSource, Reading
+
+
+class OdometrySource(PoseSource):
+    def message_type(self) -> Any:
+        return Odometry
+
+    def read(self, message: Any) -> Reading:
+        return Reading.of(message.header, message.pose.pose)
