@@ -43,3 +43,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [each.lower().replace("`", "").replace(" ", "-") for each in headings]
+
+
+def test_the_architecture_page_names_files_that_exist():
+    named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    assert len(named) > 10
+    assert [name for name in named if not any((ROOT / "hamilton_alloc").rglob(name))] == []

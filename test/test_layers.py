@@ -1,7 +1,16 @@
+"""The rules of docs/architecture.md: which way imports point, and what is private."""
+
 import ast
+from functools import cache
+
+import pytest
 
 from support.scenarios import ROOT
 
+PACKAGE = ROOT / "hamilton_alloc"
+SOURCES = sorted(PACKAGE.rglob("*.py"))
+PROGRAMS = [*ROOT.glob("benchmarks/*.py"), *ROOT.glob("launch/*.py"), *ROOT.glob("scripts/*")]
+PROGRAMS += ROOT.glob("examples/*.py")
 LAYERS = [
     "cli",
     "ros",
@@ -15,12 +24,23 @@ LAYERS = [
     "ground",
     "allocation",
 ]
+SIDE_BY_SIDE = [
+    ("motion", "coverage"),
+    ("coordination/allocator", "coordination/team"),
+    ("coordination/allocator", "coordination/fleet"),
+    ("coordination/team", "coordination/fleet"),
+]
+
+
+@cache
+def nodes(path):
+    return list(ast.walk(ast.parse(path.read_text("utf-8"))))
 
 
 def imports(path):
     """Yield the dotted name of everything that a module imports, with relative names resolved."""
     package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+    for node in nodes(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -29,10 +49,14 @@ def imports(path):
             yield from ([*base, *middle, alias.name] for alias in node.names)
 
 
+def is_private(word):
+    return word.startswith("_") and not word.endswith("__")
+
+
 def test_imports_point_down_and_only_the_ros_layer_knows_ros():
     seen = set()
-    for path in (ROOT / "hamilton_alloc").glob("*/**/*.py"):
-        layer = path.relative_to(ROOT).parts[1]
+    for path in PACKAGE.glob("*/**/*.py"):
+        layer = path.relative_to(PACKAGE).parts[0]
         for name in imports(path):
             if name[0] == "hamilton_alloc" and name[1] in LAYERS:
                 assert LAYERS.index(name[1]) >= LAYERS.index(layer), (path, name)
@@ -40,3 +64,54 @@ def test_imports_point_down_and_only_the_ros_layer_knows_ros():
             is_ros = name[0].startswith(("rcl", "launch")) or name[1:2] in (["msg"], ["srv"])
             assert layer == "ros" or not is_ros, (path, name)
     assert seen == set(LAYERS)
+
+
+@pytest.mark.parametrize("pair", SIDE_BY_SIDE, ids=" and ".join)
+def test_packages_that_stand_side_by_side_do_not_import_each_other(pair):
+    for one, other in (pair, pair[::-1]):
+        used = [name for path in (PACKAGE / one).rglob("*.py") for name in imports(path)]
+        assert used
+        assert not [name for name in used if ROOT.joinpath(*name).is_relative_to(PACKAGE / other)]
+
+
+def test_what_is_private_is_imported_only_in_its_own_folder_and_by_that_folders_tests():
+    tests = {p: PACKAGE / p.parent.relative_to(ROOT / "test") for p in ROOT.glob("test/**/*.py")}
+    for path, home in ({path: path.parent for path in SOURCES + PROGRAMS} | tests).items():
+        for name in (name for name in imports(path) if name[0] == "hamilton_alloc"):
+            for place in (place for place, word in enumerate(name) if is_private(word)):
+                owner = ROOT.joinpath(*name[:place])
+                assert home == (owner if owner.is_dir() else owner.parent), (path, name)
+
+
+def test_a_private_attribute_is_used_only_in_the_folder_that_defines_it():
+    defined = {path.parent: {"_replace", "_asdict"} for path in SOURCES + PROGRAMS}
+    used = []
+    for path in SOURCES + PROGRAMS:
+        for node in nodes(path):
+            if isinstance(node, ast.FunctionDef):
+                defined[path.parent].add(node.name)
+            elif isinstance(node, ast.Attribute) and is_private(node.attr):
+                if ast.unparse(node.value) == "self":
+                    defined[path.parent].add(node.attr)
+                else:
+                    used.append((path, node.attr))
+    assert used
+    assert [(path, name) for path, name in used if name not in defined[path.parent]] == []
+
+
+def test_a_module_that_no_other_folder_uses_is_marked_private():
+    shared = {
+        ROOT.joinpath(*name[:end])
+        for path in SOURCES + PROGRAMS
+        for name in imports(path)
+        for end in range(2, len(name) + 1)
+        if ROOT.joinpath(*name[: end - 1]) != path.parent
+    }
+    unmarked = [path for path in SOURCES if not path.name.startswith("_")]
+    assert [path for path in unmarked if path.with_suffix("") not in shared] == []
+
+
+def test_every_package_says_its_job_in_a_line_or_two():
+    for folder in {path.parent for path in SOURCES}:
+        job = ast.get_docstring(nodes(folder / "__init__.py")[0])
+        assert job and len(job.splitlines()) <= 2, folder
