@@ -1,6 +1,6 @@
 """Array types and helpers that every layer shares."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
+Complexes = NDArray[np.complexfloating[Any, Any]]
 Point = tuple[float, float]
 Pose = tuple[float, float, float]
 """x, y and yaw."""
+Angle = TypeVar("Angle", float, Floats)
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -29,3 +31,16 @@ def norm(vectors: Floats) -> Floats:
 def rotation(angle: float) -> Floats:
     """Return the matrix that turns column vectors anticlockwise."""
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+def wrapped(angle: Angle) -> Angle:
+    """Return the same angle within half a turn of zero."""
+    return (angle + np.pi) % (2 * np.pi) - np.pi
+
+
+def to_complex(vectors: Floats) -> Complexes:
+    return vectors[..., 0] + 1j * vectors[..., 1]
+
+
+def to_vectors(numbers: Complexes) -> Floats:
+    return np.stack([numbers.real, numbers.imag], axis=-1)

@@ -76,6 +76,7 @@ def own_domain(monkeypatch, tmp_path):
         monkeypatch.setenv("ROS_DOMAIN_ID", str(domain))
         monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
         monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "log"))
+        monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
         monkeypatch.setenv("TMPDIR", str(tmp_path))
         monkeypatch.delenv("ROS_STATIC_PEERS", raising=False)
         yield

@@ -12,6 +12,8 @@ from ..allocation import decide
 from ..arrays import Floats, Ints, norm
 from ..coordination.messages import Estimate, Round
 from ..coverage import Density
+from ..ground.region import Region
+from ..ground.walls import Walls
 from ..scenario import Scenario
 from .replay import graph_of, widened
 
@@ -26,6 +28,7 @@ class Checks:
     time_to_settle: float | None  # Seconds until the run last came to rest, if it ended so.
     known_gap: float  # How much higher G could be on the recorded curves.
     gap: float  # A bound on that over all team sizes. It may be infinite.
+    min_clearance: float = math.nan  # Metres from a robot's centre to a wall or the fence.
 
 
 @dataclass(frozen=True)
@@ -80,9 +83,20 @@ class Recording:
             self.settled_at,
             known_gap,
             gap,
+            _clearance(self.poses, self.scenario.world.free),
         )
 
 
 def _separation(poses: Floats) -> float:
     points = poses[np.isfinite(poses[:, :2]).all(axis=1), :2]
     return float(KDTree(points).query(points, 2)[0][:, 1].min()) if len(points) > 1 else math.inf
+
+
+def _clearance(poses: Floats, free: Region | None) -> float:
+    """Negative if a centre was inside a wall."""
+    has_moved = np.diff(poses[..., :2], axis=0, prepend=np.nan).any(axis=-1)
+    points = poses[has_moved & np.isfinite(poses[..., :2]).all(axis=-1), :2]
+    if free is None or len(points) == 0:
+        return math.nan
+    distances = Walls(free).distances(points)
+    return float(np.where(free.contains(points), distances, -distances).min())

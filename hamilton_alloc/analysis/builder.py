@@ -12,6 +12,7 @@ from ..coordination.messages import (
     AllocatorStatus,
     Estimate,
     FleetState,
+    GroundTruth,
     Message,
     Roster,
     Round,
@@ -21,8 +22,10 @@ from ..coordination.messages import (
 from ..coordination.settling import SettleWatch
 from ..coverage import Density
 from ..scenario import Scenario
+from ..scenario.flaws import Flaws
 from ..scenario.names import ros_name
 from ._recording import Recording
+from ._true_objective import judged_on_true_poses
 
 
 class _Sample(NamedTuple):
@@ -36,7 +39,15 @@ class _Sample(NamedTuple):
 
 
 class RecordingBuilder:
-    INPUTS: tuple[type, ...] = (AllocatorStatus, Estimate, FleetState, Roster, Round, TeamCommand)
+    INPUTS: tuple[type, ...] = (
+        AllocatorStatus,
+        Estimate,
+        FleetState,
+        GroundTruth,
+        Roster,
+        Round,
+        TeamCommand,
+    )
 
     def __init__(self) -> None:
         self.has_messages = False
@@ -48,6 +59,8 @@ class RecordingBuilder:
         self._teams: dict[str, int] = {}
         self._samples: list[_Sample] = []
         self._frames: list[tuple[float, Roster | None, float]] = []
+        self._truth: GroundTruth | None = None
+        self._true_poses: dict[int, tuple[Ints, Floats]] = {}
         self._stamps: dict[str, float] = {}
         self._in_frame: set[str] = set()
         self._offset = math.nan
@@ -66,6 +79,9 @@ class RecordingBuilder:
         self._watch.receive(message)
         if isinstance(message, FleetState):
             self._add_fleet(message)
+        elif isinstance(message, GroundTruth):
+            if len(message.robots) == len(message.x) == len(message.y) == len(message.yaw):
+                self._truth = message
         elif isinstance(message, TeamCommand):
             self._values[message.team] = message.measured_value
         elif type(message) is Roster:
@@ -90,10 +106,15 @@ class RecordingBuilder:
         listed = self.roster.by_team if self.roster else {}
         quoted = (quote.team for each in self.rounds for quote in each.quotes)
         teams = list(dict.fromkeys([*scenario.teams, *listed, *self._teams, *quoted]))
-        poses, owners, states = self._tabulate(robots, teams)
+        column_of = {name: column for column, name in enumerate(robots)}
+        columns = np.array([column_of[name] for name in self._robots], dtype=int)
+        believed, owners, states = self._tabulate(len(robots), columns, teams)
+        poses = believed.copy() if self._true_poses else believed
+        for frame, (numbers, table) in self._true_poses.items():
+            poses[frame, columns[numbers]] = table
         sizes = [_sizes(roster, teams, scenario) for _, roster, _ in self._frames]
         objective = [*(value for _, _, value in self._frames[1:]), self._objective()]
-        return Recording(
+        recording = Recording(
             scenario,
             rule,
             robots,
@@ -113,6 +134,9 @@ class RecordingBuilder:
             self._density_histories(scenario),
             self._is_conserved,
         )
+        if not self._true_poses or scenario.flaws == Flaws():
+            return recording
+        return judged_on_true_poses(recording, believed, [each for _, each, _ in self._frames])
 
     def _add_roster(self, roster: Roster) -> None:
         listed = sum(len(entry.robots) + len(entry.absent) for entry in roster.teams)
@@ -134,18 +158,24 @@ class RecordingBuilder:
             time = max(state.stamp + self._offset, self.time)
             self._frames.append((time, self.roster, self._objective()))
             self._in_frame.clear()
+            if truth := self._truth:
+                table = np.column_stack([truth.x, truth.y, truth.yaw])
+                self._true_poses[len(self._frames) - 1] = self._numbers_of(truth.robots), table
         self._in_frame.add(state.adapter)
-        robots = [self._robots.setdefault(name, len(self._robots)) for name in state.robots]
         owners = [self._teams.setdefault(t, len(self._teams)) if t else -1 for t in state.teams]
         self._samples.append(
             _Sample(
                 len(self._frames) - 1,
-                np.array(robots, dtype=np.int32),
+                self._numbers_of(state.robots),
                 np.column_stack([state.x, state.y, state.yaw]),
                 np.array(owners, dtype=np.int16),
                 np.array(state.states, dtype=np.int8),
             )
         )
+
+    def _numbers_of(self, robots: Sequence[str]) -> Ints:
+        numbers = [self._robots.setdefault(name, len(self._robots)) for name in robots]
+        return np.array(numbers, dtype=np.int32)
 
     def _objective(self) -> float:
         if self.roster is None:
@@ -153,12 +183,10 @@ class RecordingBuilder:
         present = (entry for entry in self.roster.teams if entry.state == TeamState.PRESENT)
         return sum(entry.weight * self._values.get(entry.team, math.nan) for entry in present)
 
-    def _tabulate(self, robots: list[str], teams: list[str]) -> tuple[Floats, Ints, Ints]:
-        shape = len(self._frames), len(robots)
+    def _tabulate(self, robots: int, columns: Ints, teams: list[str]) -> tuple[Floats, Ints, Ints]:
+        shape = len(self._frames), robots
         poses = np.full((*shape, 3), np.nan)
         owners, states = np.full(shape, -1, dtype=np.int16), np.zeros(shape, dtype=np.int8)
-        column_of = {name: column for column, name in enumerate(robots)}
-        columns = np.array([column_of[name] for name in self._robots], dtype=int)
         team_numbers = np.array([*map(teams.index, self._teams), -1])
         frame = 0
         for sample in self._samples:

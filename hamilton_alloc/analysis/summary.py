@@ -39,6 +39,7 @@ def of_recording(recording: Recording) -> Summary:
         "warnings": warnings,
         "measured_objective": _finite(measured),
         "min_separation": _finite(checks.min_separation),
+        "min_clearance": _finite(checks.min_clearance),
         "sim_time": float(recording.times.max(initial=0)),
         "time_to_settle": checks.time_to_settle,
         "distance_driven": checks.distance_driven,

@@ -5,7 +5,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ..coordination.messages import TOPICS, CurveRequest, Message, Reassignment, RosterBackup
+from ..coordination.messages import (
+    TOPICS,
+    CurveRequest,
+    Exchange,
+    Message,
+    Reassignment,
+    RosterBackup,
+    Tracking,
+    Withdrawals,
+)
 from ..coverage import Density
 from ..errors import InputError
 from ._cdr import typestore
@@ -15,7 +24,7 @@ from .wire import GRID, decode, density_of, type_name
 _KINDS = {
     (topic.name, type_name(kind)): kind
     for kind, topic in TOPICS.items()
-    if kind not in (CurveRequest, Reassignment, RosterBackup)
+    if kind not in (CurveRequest, Exchange, Reassignment, RosterBackup, Tracking, Withdrawals)
 }
 
 

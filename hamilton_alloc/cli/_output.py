@@ -91,6 +91,8 @@ def describe(summary: Summary, starts: Mapping[str, int]) -> str:
         lines.append(f"G at the robots' final poses: {summary['measured_objective']:.6g}")
     if summary.get("min_separation") is not None:
         lines.append(f"Closest approach: {summary['min_separation']:.3f} m")
+    if summary.get("min_clearance") is not None:
+        lines.append(f"Closest to a wall: {summary['min_clearance']:.3f} m")
     if summary.get("time_to_settle") is not None:
         lines.append(f"Settled after {summary['time_to_settle']:.1f} s")
     elif "sim_time" in summary:

@@ -1,7 +1,7 @@
 """What the state machines have in common: their interface, their clock and their health."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
@@ -38,6 +38,11 @@ class Finding(NamedTuple):
     level: Level
     subject: str
     message: str
+
+
+def some_of(names: Collection[str]) -> str:
+    """Return a list of names that is short enough for a finding."""
+    return ", ".join(sorted(names)[:3]) + ", ..." * (len(names) > 3)
 
 
 class Machine(Protocol):

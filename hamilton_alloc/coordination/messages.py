@@ -200,6 +200,56 @@ class Sighting(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Zone:
+    robot: str
+    x: float
+    y: float
+    radius: float
+    doubt: str
+
+
+@dataclass(frozen=True)
+class Tracking:
+    stamp: float
+    adapter: str
+    allocator: str
+    robots: Sequence[str]
+    noise: Sequence[float]
+    delay: Sequence[float]
+    margin: Sequence[float]
+    stopping: Sequence[float]
+    zones: Sequence[Zone]
+
+
+@dataclass(frozen=True)
+class Withdrawals:
+    stamp: float
+    robots: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Exchange:
+    stamp: float
+    first: str
+    first_team: str
+    first_x: float
+    first_y: float
+    second: str
+    second_team: str
+    second_x: float
+    second_y: float
+
+
+@dataclass(frozen=True)
+class GroundTruth:
+    stamp: float
+    robots: Sequence[str]
+    x: Sequence[float]
+    y: Sequence[float]
+    yaw: Sequence[float]
+
+
+@dataclass(frozen=True)
 class Attachment:
     name: str
     data: bytes
@@ -225,6 +275,10 @@ Message = (
     | AllocatorStatus
     | TeamCommand
     | FleetState
+    | Tracking
+    | Withdrawals
+    | Exchange
+    | GroundTruth
     | RunInfo
 )
 
@@ -245,4 +299,7 @@ TOPICS: dict[type, Topic] = {
     CurveRequest: Topic("curve_requests"),
     TeamCommand: Topic("team_commands"),
     FleetState: Topic("fleet_state"),
+    Tracking: Topic("tracking"),
+    Withdrawals: Topic("withdrawals", history=1),
+    GroundTruth: Topic("ground_truth"),
 }

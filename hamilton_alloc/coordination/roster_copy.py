@@ -15,6 +15,9 @@ class RosterCopy:
         self.stop_revision = 0
         self.whereabouts = Whereabouts(clock, timeouts)
         self.allocator_misses: dict[str, LastSeen] = {}
+        self.allocator = ""
+        """Whose roster was last heard first-hand."""
+        self.follows_since = 0.0
         self._clock = clock
         self._timeouts = timeouts
         self._passed_on = (0, 0)
@@ -38,6 +41,8 @@ class RosterCopy:
         elif isinstance(message, Roster) and message.epoch >= self.epoch:
             self.roster, self.allocator_misses = message, message.last_seen
             self._clock.mark("roster")
+            if message.allocator != self.allocator:
+                self.allocator, self.follows_since = message.allocator, self._clock.elapsed
 
     def backups(self) -> list[Message]:
         """Pass the roster on when it changes, and repeatedly while the allocator may lack it."""

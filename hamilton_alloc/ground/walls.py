@@ -19,3 +19,13 @@ class Walls:
         start, side = self._sides[wall, 0] - points[point], np.diff(self._sides[wall], axis=1)[:, 0]
         fraction = np.clip(-dot(start, side) / dot(side, side), 0, 1)
         return point, start + fraction[:, None] * side
+
+    def distances(self, points: Floats) -> Floats:
+        """Return how far each point is from the nearest wall."""
+        pieces = (
+            shapely.points(piece) for piece in np.array_split(points, len(points) // 10**4 + 1)
+        )
+        found = (
+            self._index.query_nearest(p, return_distance=True, all_matches=False) for p in pieces
+        )
+        return np.concatenate([distances for _, distances in found])

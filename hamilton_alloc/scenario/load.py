@@ -22,6 +22,7 @@ from ._teams import TEAM_KEYS, read_coverage, read_team
 from ._world import read_world
 from ._yaml import Node, parse
 from .files import Files, decode, read_bytes
+from .flaws import read_flaws
 from .model import Scenario, TeamSpec
 from .names import Names
 from .robots import read_model, read_robots
@@ -38,6 +39,8 @@ _KEYS = (
     "transfer_cost",
     "events",
     "timeouts",
+    "unseen_robots",
+    "simulation",
 )
 
 
@@ -119,6 +122,8 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         [event for event, _ in events],
         _read_transfer_cost(keys.get("transfer_cost"), homeless),
         _read_timeouts(keys.get("timeouts")),
+        "unseen_robots" in keys and keys["unseen_robots"].choice(["ignore", "wait"]) == "wait",
+        read_flaws(keys.get("simulation"), model),
         text,
         files.used,
     )

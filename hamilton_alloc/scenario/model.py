@@ -12,6 +12,8 @@ from ..allocation.quote import as_mission
 from ..arrays import Floats, Point
 from ..coordination.allocator.machine import AllocatorConfig
 from ..coordination.allocator.settings import Event, Geography, Settings, Terms
+from ..coordination.fleet.machine import FleetConfig
+from ..coordination.fleet.tracking.frame import Listing
 from ..coordination.machine import Timeouts
 from ..coordination.team.machine import TeamConfig
 from ..coordination.team.missions import CoverageMission, Parked, PlacedMission
@@ -20,6 +22,7 @@ from ..errors import InputError
 from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
+from .flaws import Flaws
 from .robots import RobotSpec
 
 Missions = Mapping[str, Mission | Sequence[float]]
@@ -70,6 +73,8 @@ class Scenario:
     events: Sequence[Event]
     transfer_cost: tuple[float, float]  # Fixed, and per metre.
     timeouts: Timeouts
+    waits_for_unseen: bool
+    flaws: Flaws
     text: str
     files: Mapping[str, bytes]
 
@@ -161,6 +166,12 @@ class Scenario:
         owners = {robot.name: robot.team for robot in self.robots.values()}
         return AllocatorConfig(
             owners, self.settings, self.geography, self.timeouts, self.events, rule
+        )
+
+    def fleet_config(self, robots: Mapping[str, Listing]) -> FleetConfig:
+        withdrawn = self.settings.absent_robots
+        return FleetConfig(
+            robots, list(self.robots), self.world, self.timeouts, self.waits_for_unseen, withdrawn
         )
 
     def team_config(self, team: str, mission: Mission | None = None) -> TeamConfig:

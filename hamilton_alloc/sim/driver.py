@@ -4,26 +4,40 @@ import heapq
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 from ..allocation import Rule
+from ..arrays import Pose
 from ..coordination.allocator.machine import AllocatorMachine
 from ..coordination.fleet.machine import FleetMachine
+from ..coordination.fleet.tracking.frame import Listing
+from ..coordination.fleet.tracking.memory import Memory, VolatileMemory
 from ..coordination.machine import CONTROL_PERIOD, Machine
-from ..coordination.messages import Message
+from ..coordination.messages import GroundTruth, Message
 from ..coordination.team.machine import TeamMachine
 from ..coordination.team.quoting import work_out
 from ..scenario import Scenario
 from ..scenario.model import Missions
-from .kinematics import Bodies
+from .bodies import Bodies
 
 Network = Callable[[str, str], Iterable[float]]
 """Given a sender and a receiver, returns the delay of each copy of a message that arrives."""
 
 
+class Report(NamedTuple):
+    pose: Pose
+    stamp: float = 0.0
+
+
+Lie = Callable[[float, Pose], Report]
+"""Given the time and an honest report, returns what the robot reports instead."""
+
+
 class Simulation:
     """The nodes are called "allocator", "adapter_0", "adapter_1", ... and "team_NAME".
 
-    Faults can be set between steps: `network`, `muted`, `clock_offset`, `stop` and `start`.
+    Faults can be set between steps: `network`, `muted`, `lies`, `clock_offset`, `stop` and `start`.
+    With `remembers`, adapters keep their records across restarts, as those of real robots do.
     """
 
     def __init__(
@@ -32,12 +46,16 @@ class Simulation:
         rule: Rule = "optimal",
         missions: Missions | None = None,
         adapters: int = 1,
+        remembers: bool = False,
     ) -> None:
-        self.bodies = Bodies(scenario.world.robot, scenario.starting_poses)
+        self.bodies = Bodies(
+            scenario.world.robot, scenario.starting_poses, scenario.flaws, scenario.seed
+        )
         self.listeners: list[Callable[[Message], None]] = []
         self.on_search: Callable[[], None] = lambda: None
         self.network: Network | None = None
         self.muted: set[str] = set()
+        self.lies: dict[str, Lie] = {}
         self.clock_offset = 0.0
         self.nodes: dict[str, Machine] = {}
         self._steps = 0
@@ -48,7 +66,9 @@ class Simulation:
 
         robots, allocator = list(scenario.robots), scenario.allocator_config(rule)
         self._makers: dict[str, Callable[[str], Machine]] = {
-            f"adapter_{i}": partial(_adapter, scenario, robots[i::adapters])
+            f"adapter_{i}": partial(
+                _adapter, scenario, robots[i::adapters], VolatileMemory() if remembers else None
+            )
             for i in range(adapters)
         }
         given = scenario.replacements(missions)
@@ -78,8 +98,11 @@ class Simulation:
             _, _, receiver, message = heapq.heappop(self._in_flight)
             if receiver in self.nodes:
                 self.nodes[receiver].receive(now, message)
+        x, y, yaw = self.bodies.poses.T.tolist()
+        self._send("simulator", GroundTruth(now, list(self._rows), x, y, yaw), now)
+        reports = self._reports(now)
         for name, node in self.nodes.items():
-            for message in self._step_node(node, now):
+            for message in self._step_node(node, now, reports):
                 self._send(name, message, now)
         self.bodies.advance(CONTROL_PERIOD)
         self._steps += 1
@@ -88,18 +111,24 @@ class Simulation:
         findings = (finding for node in self.nodes.values() for finding in node.health())
         return [f"{each.subject}: {each.message}" for each in findings if each.level]
 
-    def _step_node(self, node: Machine, now: float) -> list[Message]:
+    def _reports(self, now: float) -> dict[str, Report]:
+        poses = zip(self._rows, self.bodies.report().tolist(), strict=True)
+        reports = {robot: Report((x, y, yaw)) for robot, (x, y, yaw) in poses}
+        for robot, lie in self.lies.items():
+            reports[robot] = lie(now, reports[robot].pose)
+        return {robot: report for robot, report in reports.items() if robot not in self.muted}
+
+    def _step_node(self, node: Machine, now: float, reports: dict[str, Report]) -> list[Message]:
         while isinstance(node, TeamMachine) and (job := node.job()):
             self.on_search()
             job.finish(work_out(job.mission, job.sizes))
         if not isinstance(node, FleetMachine):
             return node.step(now)
-        rows = [self._rows[robot] for robot in node.robots]
-        for robot, (x, y, yaw) in zip(node.robots, self.bodies.poses[rows].tolist(), strict=True):
-            if robot not in self.muted:
-                node.observe(now, robot, (x, y, yaw))
+        for robot in node.robots:
+            if robot in reports:
+                node.observe(now, robot, *reports[robot])
         messages = node.step(now)
-        self.bodies.command(rows, node.twists)
+        self.bodies.command([self._rows[robot] for robot in node.robots], node.twists)
         return messages
 
     def _send(self, sender: str, message: Message, now: float) -> None:
@@ -121,8 +150,11 @@ class Simulation:
                     self.nodes[receiver].receive(now, message)
 
 
-def _adapter(scenario: Scenario, robots: Sequence[str], identity: str) -> FleetMachine:
-    return FleetMachine(identity, robots, list(scenario.robots), scenario.world, scenario.timeouts)
+def _adapter(
+    scenario: Scenario, robots: Sequence[str], memory: Memory | None, identity: str
+) -> FleetMachine:
+    listings = {name: Listing(scenario.robots[name].pose) for name in robots}
+    return FleetMachine(identity, scenario.fleet_config(listings), memory)
 
 
 def time_limit(scenario: Scenario) -> float:

@@ -7,7 +7,7 @@ from hamilton_alloc.coverage import Region
 from hamilton_alloc.motion.navigator import Navigator, RobotState
 from hamilton_alloc.motion.robot import RobotModel
 from hamilton_alloc.motion.world import World
-from hamilton_alloc.sim.kinematics import Bodies
+from hamilton_alloc.sim.bodies import Bodies
 
 pytestmark = pytest.mark.slow
 

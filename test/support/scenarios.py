@@ -40,6 +40,19 @@ def squares(names=("west", "east"), **changes):
     return {"robot": QUICK_ROBOT, "teams": teams} | changes
 
 
+def pen(model="unicycle", **changes):
+    """Four robots inside a 4 x 3 m fence. Three start in the west, and two of them go east."""
+    poses = {"ada": [-1.5, 0.9, 0.3], "bob": [-1.4, -0.1, 2], "cy": [-1.3, -1, -1]}
+    west = [{"name": name, "pose": pose} for name, pose in poses.items()]
+    east = [{"name": "dot", "pose": [0.7, 0.6, 3]}]
+    teams = [
+        {"name": "west", "robots": west, "region": {"rectangle": [-2, -1.5, 0, 1.5]}},
+        {"name": "east", "robots": east, "region": {"rectangle": [0, -1.5, 2, 1.5]}, "weight": 6},
+    ]
+    robot = {"model": model, "radius": 0.15, "max_speed": 0.4}
+    return {"robot": robot, "world": {"bounds": [-2, -1.5, 2, 1.5]}, "teams": teams} | changes
+
+
 class Run(Simulation):
     """A simulation that keeps what was published."""
 
@@ -76,5 +89,28 @@ class Run(Simulation):
         self.until(lambda: self.seen.settled_at is not None, limit)
         return self.sizes
 
+    def position(self, robot):
+        return self.bodies.poses[list(self.scenario.robots).index(robot), :2].copy()
+
+    def assert_nothing_was_touched(self):
+        checks, radius = (
+            self.seen.finish(self.scenario, "optimal").checks,
+            self.scenario.world.robot.radius,
+        )
+        assert checks.min_separation >= 2 * radius
+        assert self.scenario.world.free is None or checks.min_clearance >= radius
+
     def reports(self, text):
         return any(text in problem for problem in self.problems())
+
+
+class WatchedRun(Run):
+    """Also keeps every problem that any node has reported."""
+
+    def __init__(self, content, **options):
+        super().__init__(content, **options)
+        self.alarms = set()
+
+    def step(self):
+        super().step()
+        self.alarms.update(self.problems())

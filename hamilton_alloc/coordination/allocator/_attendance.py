@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Point
 from ..machine import Clock, Finding, Level, Timeouts
-from ..messages import FleetState, TeamState
+from ..messages import FleetState, TeamState, Tracking
 from ._ledger import Ledger
 from .settings import Geography, Settings
 
@@ -18,6 +18,7 @@ class Attendance:
         self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
     ) -> None:
         self.positions: dict[str, Point] = {}
+        self.doubted: set[str] = set()
         self._stranded: set[str] = set()
         self._ledger, self._geography = ledger, geography
         self._clock, self._timeouts = clock, timeouts
@@ -28,6 +29,13 @@ class Attendance:
                 if robot in state.live:
                     self.positions[robot] = seen.x, seen.y
                     self._clock.mark(("robot", robot))
+
+    def hear_tracking(self, tracking: Tracking) -> None:
+        if self._clock.is_news(
+            ("tracking", tracking.adapter), tracking.stamp, self._timeouts.robot
+        ):
+            self.doubted.difference_update(tracking.robots)
+            self.doubted.update(zone.robot for zone in tracking.zones if zone.doubt)
 
     def hear_team(self, team: str) -> None:
         self._clock.mark(("team", team))
@@ -58,6 +66,7 @@ class Attendance:
             for robot in ledger.owners
             if self._is_silent("robot", robot, self._timeouts.robot, robot in was_absent)
         }
+        silent |= self.doubted - self.positions.keys()  # No need to wait for it to start.
         self._stranded = self._walled_off()
         return ledger.update(
             settings.weights, states, silent | self._stranded | settings.absent_robots
@@ -71,6 +80,7 @@ class Attendance:
                 findings.append(Finding(Level.ERROR, entry.team, f"silent: its robots {fate}"))
             for robot in (robot for robot in entry.absent if robot not in settings.absent_robots):
                 cause = "walled off from its team" if robot in self._stranded else "silent"
+                cause = "its pose is in doubt" if robot in self.doubted else cause
                 findings.append(Finding(Level.WARN, robot, f"{cause}: not counted in {entry.team}"))
         return findings
 

@@ -23,6 +23,8 @@ from ..messages import (
     RosterBackup,
     Round,
     TeamState,
+    Tracking,
+    Withdrawals,
 )
 from ..whereabouts import Whereabouts
 from ._attendance import Attendance
@@ -48,8 +50,15 @@ class AllocatorConfig:
 
 
 class AllocatorMachine:
-    INPUTS: tuple[type, ...] = (Estimate, FleetState, Roster, RosterBackup)
-    OUTPUTS: tuple[type, ...] = (Roster, Round, Reassignment, CurveRequest, AllocatorStatus)
+    INPUTS: tuple[type, ...] = (Estimate, FleetState, Tracking, Roster, RosterBackup)
+    OUTPUTS: tuple[type, ...] = (
+        Roster,
+        Withdrawals,
+        Round,
+        Reassignment,
+        CurveRequest,
+        AllocatorStatus,
+    )
 
     def __init__(self, identity: str, config: AllocatorConfig) -> None:
         self.settings = config.settings
@@ -87,6 +96,8 @@ class AllocatorMachine:
         elif isinstance(message, FleetState):
             self._leadership.hear_epoch(message.roster_epoch)
             self._attendance.hear_fleet(message)
+        elif isinstance(message, Tracking):
+            self._attendance.hear_tracking(message)
         elif isinstance(message, Roster):
             self._leadership.hear_roster(message)
         if isinstance(message, FleetState | Roster):
@@ -118,8 +129,10 @@ class AllocatorMachine:
             list(ledger.entries.values()),
         ).with_last_seen(self._whereabouts.silent())
         objective = self._last_round.objective_after if self._last_round else math.nan
-        status = AllocatorStatus(now, ledger.epoch, self._is_settled, len(self._events), objective)
-        return [roster, *messages, status]
+        withdrawn = self.settings.absent_robots
+        is_settled = self._is_settled and self._attendance.doubted <= withdrawn
+        status = AllocatorStatus(now, ledger.epoch, is_settled, len(self._events), objective)
+        return [roster, Withdrawals(now, sorted(withdrawn)), *messages, status]
 
     def health(self) -> list[Finding]:
         findings = self._leadership.health()

@@ -1,43 +1,76 @@
 """An adapter's contact with the robots that other adapters drive."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
-from ..machine import Clock, Finding, Level, Timeouts
+from ..machine import Clock, Finding, Level, Timeouts, some_of
+from ..messages import Tracking, Zone
 from ..roster_copy import RosterCopy
+
+
+class Leeway(NamedTuple):
+    margin: float = 0.0
+    stopping: float = 0.0
+    zones: Sequence[Zone] = ()
 
 
 class Peers:
     """Decides whether it is safe to drive when another adapter has gone quiet.
 
     That adapter may be dead, or driving on beyond a broken link. So an adapter carries on only
-    if the allocator misses the same robots. Of two parted adapters, at most one can.
+    if the allocator misses the same robots, and only if that is the allocator which both were
+    following when they last heard each other. Of two parted adapters, at most one can.
     """
 
     def __init__(
         self, robots: Iterable[str], copy: RosterCopy, clock: Clock, timeouts: Timeouts
     ) -> None:
+        self.leeway: dict[str, Leeway] = {}
         self._robots = set(robots)
+        self._agreed_since: dict[str, float] = {}
         self._copy, self._clock, self._timeouts = copy, clock, timeouts
 
     def hear_of(self, robot: str, age: float) -> None:
         self._robots.add(robot)
         self._clock.mark(("reported", robot), ago=age)
 
-    def unaccounted(self) -> set[str]:
+    def hear_tracking(self, tracking: Tracking, age: float) -> None:
+        zones: dict[str, list[Zone]] = {}
+        for zone in tracking.zones:
+            if math.isfinite(zone.x + zone.y + zone.radius):
+                zones.setdefault(zone.robot, []).append(zone)
+        copy = self._copy
+        is_agreed = tracking.allocator == copy.allocator and (
+            copy.follows_since <= self._clock.elapsed - age
+        )
+        rows = zip(tracking.robots, tracking.margin, tracking.stopping, strict=False)
+        for robot, margin, stopping in rows:
+            if math.isfinite(margin + stopping):
+                self.leeway[robot] = Leeway(margin, stopping, zones.get(robot, ()))
+            self._agreed_since[robot] = copy.follows_since if is_agreed else math.nan
+
+    def unaccounted(self, withdrawn: Collection[str]) -> set[str]:
         """Return the robots that may be moving unseen."""
-        clock, roster = self._clock, self._copy.roster
-        missed = {r for r in self._robots if clock.since(("reported", r)) > self._timeouts.pose}
-        if not missed or roster is None:
+        clock, copy, patience = self._clock, self._copy, self._timeouts.pose
+        missed = {r for r in self._robots if clock.since(("reported", r)) > patience}
+        if not missed or copy.roster is None:
             return missed
-        absent = {robot for entry in roster.teams for robot in entry.absent}
-        never_seen = {robot for robot in absent if not self._copy.whereabouts.has_seen(robot)}
-        confirmed = self._copy.allocator_misses.keys() if self._copy.is_fresh else set()
+        absent = {robot for entry in copy.roster.teams for robot in entry.absent}
+        never_seen = {robot for robot in absent if not copy.whereabouts.has_seen(robot)}
+        confirmed = {
+            robot
+            for robot in (copy.allocator_misses if copy.is_fresh else ())
+            if robot in withdrawn or self._agreed_since.get(robot) == copy.follows_since
+        }
         return missed - never_seen - confirmed
 
-    def health(self) -> list[Finding]:
-        lost = sorted(self.unaccounted())
+    def health(self, withdrawn: Collection[str]) -> list[Finding]:
+        lost = self.unaccounted(withdrawn)
         if not lost or self._clock.elapsed < self._timeouts.robot:
             return []
-        names = ", ".join(lost[:3]) + ", ..." * (len(lost) > 3)
-        message = f"none reports {names}, which may be moving, so this one's robots wait"
+        message = (
+            f"none reports {some_of(lost)}, which may be moving, so this one's robots wait. "
+            "If they stand still for good, withdraw them"
+        )
         return [Finding(Level.ERROR, "other adapters", message)]

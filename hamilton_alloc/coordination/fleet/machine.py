@@ -1,54 +1,81 @@
 """The fleet adapter: obeys each robot's owner, keeps robots safe, and stops them when in doubt."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Point, Pose
+from ...arrays import Floats, Pose
 from ...motion.navigator import Navigator, RobotState
 from ...motion.world import World
-from ..machine import CONTROL_PERIOD, Clock, Finding, Level, Timeouts
-from ..messages import FleetState, Message, Roster, RosterBackup, TeamCommand, TeamState
+from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
+from ..messages import (
+    FleetState,
+    Message,
+    Roster,
+    RosterBackup,
+    TeamCommand,
+    Tracking,
+    Withdrawals,
+    Zone,
+)
 from ..roster_copy import RosterCopy
-from ..whereabouts import longest_drift
+from ._floor import Floor, Scene
+from ._orders import Order, Orders
 from ._peers import Peers
+from ._trial_runs import run_trials
+from .tracking.frame import Listing
+from .tracking.memory import Memory
+from .tracking.tracker import Tracker
 
 _NO_GOAL = (math.nan, math.nan)
+# A longer time between steps is taken for a jump of the clock.
+_LONGEST_STEP = 2.0
+
+
+@dataclass(frozen=True)
+class FleetConfig:
+    robots: Mapping[str, Listing]  # Those that this adapter drives.
+    expected: Collection[str]  # Every robot in the world, other adapters' included.
+    world: World
+    timeouts: Timeouts
+    waits_for_unseen: bool = False
+    withdrawn: Collection[str] = ()  # Until the allocator says otherwise.
 
 
 class FleetMachine:
-    """Drives `robots`. `expected` is every robot in the world, other adapters' included."""
+    INPUTS: tuple[type, ...] = (
+        Roster,
+        RosterBackup,
+        TeamCommand,
+        FleetState,
+        Tracking,
+        Withdrawals,
+    )
+    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, RosterBackup)
 
-    INPUTS: tuple[type, ...] = (Roster, RosterBackup, TeamCommand, FleetState)
-    OUTPUTS: tuple[type, ...] = (FleetState, RosterBackup)
-
-    def __init__(
-        self,
-        identity: str,
-        robots: Sequence[str],
-        expected: Sequence[str],
-        world: World,
-        timeouts: Timeouts,
-    ) -> None:
-        self.robots = list(robots)
-        self.twists: Floats = np.zeros((len(robots), 3))
+    def __init__(self, identity: str, config: FleetConfig, memory: Memory | None = None) -> None:
+        self.robots = list(config.robots)
+        self.twists: Floats = np.zeros((len(self.robots), 3))
         """The body-frame (vx, vy, turn rate) for each of `robots`, as of the last step."""
         self.obeyed: dict[str, str] = {}
         """The team whose goal each driven robot followed in the last step."""
-        self._identity = identity
+        self._identity, self._config, self._memory = identity, config, memory
+        self._timeouts = timeouts = config.timeouts
+        self._clock = clock = Clock()
+        self._copy = RosterCopy(clock, timeouts)
+        self._orders = Orders(clock, timeouts)
+        self._floor = Floor(config.world.robot, clock, timeouts)
+        self._peers = Peers({*config.expected} - {*self.robots}, self._copy, clock, timeouts)
+        records = memory.recall() if memory else {}
+        self._tracker = Tracker(config.robots, records, config.world, timeouts.pose)
+        self._navigator = Navigator(config.world)
+        self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
-        self._index = {name: i for i, name in enumerate(robots)}
-        self._expected = {*robots, *expected}
-        self._world = world
-        self._timeouts = timeouts
-        self._clock = Clock()
-        self._copy = RosterCopy(self._clock, timeouts)
-        self._peers = Peers(set(expected) - set(robots), self._copy, self._clock, timeouts)
-        self._navigator = Navigator(world)
-        self._poses: dict[str, Pose] = {}
-        self._goals: dict[str, dict[str, Point]] = {}
-        self._states: dict[str, RobotState] = {}
+        self._unseen: set[str] = set()
+        self._contested: set[str] = set()
+        self._announced: Sequence[Zone] = ()
 
     @property
     def is_stopped(self) -> bool:
@@ -62,137 +89,155 @@ class FleetMachine:
         if stop:
             self.twists[:] = 0
 
-    def observe(self, now: float, robot: str, pose: Pose, age: float = 0.0) -> None:
+    def observe(self, now: float, robot: str, pose: Pose, stamp: float = 0.0) -> None:
+        """Take a robot's report, in its own frame. `stamp` is by its clock, or zero."""
         self._clock.advance(now)
-        if math.isfinite(sum(pose)):
-            self._poses[robot] = pose
-            self._clock.mark(("pose", robot), ago=age)
+        self._tracker.observe(now, self._clock.elapsed, robot, pose, stamp)
 
     def receive(self, now: float, message: Message) -> None:
-        clock = self._clock
+        clock, patience = self._clock, self._timeouts
         clock.advance(now)
         self._copy.receive(message)
         if self._stopped_without_roster:  # An earlier release must not undo a stop made since.
             self.set_emergency_stop(now, True)
         if isinstance(message, TeamCommand):
-            if not len(message.robots) == len(message.x) == len(message.y) or not math.isfinite(
-                sum(message.x) + sum(message.y)
-            ):
-                self._goals[message.team] = {}
-                clock.mark(("bad command", message.team))
-            elif clock.is_news(("team", message.team), message.stamp, self._timeouts.command):
-                points = zip(message.x, message.y, strict=True)
-                self._goals[message.team] = dict(zip(message.robots, points, strict=True))
-                clock.mark(("command", message.team))
-        elif (
-            isinstance(message, FleetState)
-            and message.adapter != self._identity
-            and clock.is_news(("adapter", message.adapter), message.stamp, self._timeouts.pose)
-        ):
-            self._note_other_adapter(now, message)
+            self._orders.hear(message)
+        elif isinstance(message, Withdrawals):
+            if clock.is_news("withdrawals", message.stamp, math.inf):
+                self._withdrawn = set(message.robots)
+        elif isinstance(message, FleetState | Tracking) and message.adapter != self._identity:
+            sender, age = (type(message).__name__, message.adapter), max(now - message.stamp, 0.0)
+            if isinstance(message, FleetState):
+                if clock.is_news(sender, message.stamp, patience.pose):
+                    self._note_other_adapter(message, age)
+            elif clock.is_news(sender, message.stamp, patience.robot):
+                self._peers.hear_tracking(message, age)
 
     def step(self, now: float) -> list[Message]:
         self._clock.advance(now)
-        self._place_silent_robots()
-        names = list(self._poses)
-        self.twists = np.zeros((len(self.robots), 3))
-        if names:
-            self._drive(names)
-        own = [name for name in self.robots if name in self._poses]
-        owners = self._copy.roster.owners if self._copy.roster else {}
-        x, y, yaw = ([self._poses[name][axis] for name in own] for axis in range(3))
-        teams, states = [owners.get(name, "") for name in own], [self._states[name] for name in own]
-        copy = self._copy
-        state = FleetState(
-            now, self._identity, copy.epoch, copy.stop_revision, own, teams, states, x, y, yaw
-        )
-        copy.whereabouts.receive(state)
-        return [state, *copy.backups()]
+        self._track()
+        zones = self._tracker.zones()
+        scene = self._floor.scene(self._tracker, zones, self._peers.leeway)
+        self._unseen = {*self._config.expected, *self.robots}.difference(scene.names)
+        states = self._drive(scene)
+        if self._memory is not None:
+            self._memory.keep(self._tracker.records(self.twists))
+
+        state = self._fleet_state(now, scene, states)
+        self._copy.whereabouts.receive(state)
+        return [*self._tracking(now, zones), state, *self._copy.backups()]
 
     def silent_robots(self) -> list[str]:
-        patience = self._timeouts.robot
-        return [
-            name
-            for name in self.robots
-            if patience < min(self._clock.since(("pose", name)), self._clock.elapsed)
-        ]
+        silence = np.minimum(self._tracker.ages, self._clock.elapsed)
+        return [self.robots[row] for row in np.flatnonzero(silence > self._timeouts.robot)]
 
     def health(self) -> list[Finding]:
-        findings = self._copy.health() + self._peers.health()
+        findings = self._copy.health() + self._peers.health(self._withdrawn)
         if self.is_stopped:
             findings.append(Finding(Level.WARN, "emergency stop", "set: all robots are stopped"))
-        for name in self.robots:
-            if self._is_contested(name):
-                findings.append(
-                    Finding(Level.ERROR, name, "stopped: another adapter drives it too")
-                )
-            elif self._states.get(name) == RobotState.STUCK:
-                x, y, _ = self._poses[name]
-                message = f"stuck near ({x:.1f}, {y:.1f}): it has no free way to its goal"
-                findings.append(Finding(Level.WARN, name, message))
-        for team in self._goals:
-            if self._clock.since(("bad command", team)) < self._timeouts.team:
-                message = "its command was refused: goals must be finite, one per robot"
-                findings.append(Finding(Level.ERROR, team, message))
-        return findings
+        if (awaited := self._awaited()) and self._clock.elapsed > self._timeouts.robot:
+            message = (
+                f"nothing drives until it is known where {some_of(awaited)} stands. Switch it on, "
+                "or carry it away and withdraw it"
+            )
+            findings.append(Finding(Level.ERROR, "unseen robots", message))
+        for name in sorted(self._contested):
+            findings.append(Finding(Level.ERROR, name, "stopped: another adapter drives it too"))
+        for name, cause in self._navigator.stuck.items():
+            findings.append(Finding(Level.WARN, name, cause))
+        return [*findings, *self._tracker.health(), *self._orders.health()]
 
-    def _note_other_adapter(self, now: float, state: FleetState) -> None:
-        age = max(now - state.stamp, 0.0)
-        for name, seen in state.sightings.items():
-            if name in self._index:
+    def _note_other_adapter(self, state: FleetState, age: float) -> None:
+        self._floor.hear_fleet(state, age)
+        for name in state.sightings:
+            if name in self._config.robots:
+                self._contested.add(name)
                 self._clock.mark(("contested", name))
-                continue
-            self._peers.hear_of(name, age)
-            if name in state.live:
-                self.observe(now, name, (seen.x, seen.y, 0.0), age)
-            elif math.isfinite(seen.x + seen.y):
-                self._poses.setdefault(name, (seen.x, seen.y, 0.0))
+            else:
+                self._peers.hear_of(name, age)
 
-    def _place_silent_robots(self) -> None:
-        for name, (point, age) in self._copy.whereabouts.silent().items():
-            is_newer = age < self._clock.since(("pose", name))
-            if is_newer and (name not in self._poses or self._poses[name][:2] != point):
-                self._poses[name] = (*point, 0.0)
+    def _track(self) -> None:
+        clock, floor = self._clock, self._floor
+        floor.hear_of_silent(self._copy.whereabouts.silent())
+        self._contested = {
+            name
+            for name in self._contested
+            if clock.since(("contested", name)) < self._timeouts.command
+        }
+        if self._copy.roster is not None:
+            self._tracker.join(self._copy.roster)
+        self._tracker.withdraw(self._withdrawn)
+        others = {
+            name: complex(*point)
+            for name, point in floor.heard_of.items()
+            if name not in self._config.robots and floor.is_live(name)
+        }
+        seconds = clock.since("step") if 0 < clock.since("step") < _LONGEST_STEP else CONTROL_PERIOD
+        clock.mark("step")
+        self._tracker.step(clock.elapsed, seconds, self.twists, others)
 
-    def _is_contested(self, name: str) -> bool:
-        return self._clock.since(("contested", name)) < self._timeouts.command
+    def _awaited(self) -> set[str]:
+        """A robot that has not been seen cannot be avoided, so all get some time to report."""
+        if self._clock.elapsed < self._timeouts.robot:
+            return self._unseen
+        return self._unseen - self._withdrawn if self._config.waits_for_unseen else set()
 
-    def _drive(self, names: list[str]) -> None:
-        ages = np.array([self._clock.since(("pose", name)) for name in names])
-        silent = {name for name, age in zip(names, ages, strict=True) if age > self._timeouts.pose}
-        goals = {name: goal for name, goal in self._orders().items() if name not in silent}
-        robot = self._world.robot
-        unobserved = robot.max_speed * (ages - 2 * CONTROL_PERIOD)
+    def _drive(self, scene: Scene) -> list[RobotState]:
+        """Set the twists, and return the states of the scene's tracked robots."""
+        roster, count = self._copy.roster, len(scene.rows)
+        is_held = self.is_stopped or self._awaited() or self._peers.unaccounted(self._withdrawn)
+        may_move = np.full(len(self.robots), roster is not None and not is_held)
+        may_move[[self.robots.index(name) for name in self._contested]] = False
+        orders: dict[str, Order] = self._orders.current(roster) if roster else {}
+        goals = np.reshape(
+            [orders[n].goal if n in orders else _NO_GOAL for n in scene.names], (-1, 2)
+        )
+        goals[~scene.is_live] = goals[count:] = goals[:count][~may_move[scene.rows]] = np.nan
+        is_ordered = ~np.isnan(goals[:count, 0])
+        self.obeyed = {
+            scene.names[i]: orders[scene.names[i]].team for i in np.flatnonzero(is_ordered)
+        }
+
+        now = self._clock.elapsed
+        rates = run_trials(now, self._tracker, self._navigator, scene, goals, may_move)
         twists, states = self._navigator.step(
-            self._clock.elapsed,
-            names,
-            np.array([self._poses[name] for name in names]),
-            np.array([goals[name][1] if name in goals else _NO_GOAL for name in names]),
-            np.clip(unobserved, 0, longest_drift(robot, self._timeouts)),
+            now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones
         )
-        self.obeyed = {name: team for name, (team, _) in goals.items()}
-        self._states = dict(zip(names, states, strict=True)) | dict.fromkeys(
-            silent, RobotState.SILENT
-        )
-        for name, twist in zip(names, twists, strict=True):
-            if name in goals:
-                self.twists[self._index[name]] = twist
+        twists[list(rates), 2] = list(rates.values())
+        self.twists = np.zeros_like(self.twists)
+        self.twists[scene.rows] = twists[:count]
+        for place, row in enumerate(scene.rows.tolist()):
+            if not scene.is_live[place]:
+                states[place] = RobotState.SILENT
+            elif is_ordered[place] and not self._tracker.is_confirmed(row):
+                states[place] = RobotState.MOVING
+        return states[:count]
 
-    def _orders(self) -> dict[str, tuple[str, Point]]:
-        """Return the owner and goal of each robot that has a fresh order from its owner."""
-        roster = self._copy.roster
-        # A robot that has not been seen cannot be avoided, so give all of them time to report.
-        is_starting = self._clock.elapsed < self._timeouts.robot and any(
-            name not in self._poses for name in self._expected
+    def _fleet_state(self, now: float, scene: Scene, states: list[RobotState]) -> FleetState:
+        copy, count = self._copy, len(states)
+        unheard = [name for name in scene.names[count:] if name in self._config.robots]
+        names = scene.names[:count] + unheard
+        sighted = np.reshape([(*self._floor.heard_of[name], 0.0) for name in unheard], (-1, 3))
+        x, y, yaw = np.concatenate([self._tracker.whereabouts()[scene.rows], sighted]).T.tolist()
+        owners = copy.roster.owners if copy.roster else {}
+        return FleetState(
+            now,
+            self._identity,
+            copy.epoch,
+            copy.stop_revision,
+            names,
+            [owners.get(name, "") for name in names],
+            states + [RobotState.SILENT] * len(unheard),
+            x,
+            y,
+            yaw,
         )
-        if roster is None or self.is_stopped or is_starting or self._peers.unaccounted():
-            return {}
-        orders = {}
-        for entry in roster.teams:
-            is_fresh = self._clock.since(("command", entry.team)) <= self._timeouts.command
-            goals = self._goals[entry.team] if is_fresh and entry.state != TeamState.LEFT else {}
-            for name in entry.robots:
-                is_ours = name in self._index and name in self._poses
-                if name in goals and is_ours and not self._is_contested(name):
-                    orders[name] = entry.team, goals[name]
-        return orders
+
+    def _tracking(self, now: float, zones: list[Zone]) -> list[Message]:
+        if not self._clock.is_due("tracking", HEARTBEAT) and repr(zones) == repr(self._announced):
+            return []
+        self._announced = zones
+        columns = (column.tolist() for column in self._tracker.measurements())
+        noise, delay, margin, stopping = columns
+        identities = self._identity, self._copy.allocator
+        return [Tracking(now, *identities, self.robots, noise, delay, margin, stopping, zones)]

@@ -9,6 +9,7 @@ from std_srvs.srv import SetBool
 
 from ...arrays import Pose
 from ...coordination.fleet.machine import FleetMachine
+from ...coordination.fleet.tracking.frame import Listing
 from ...coordination.machine import CONTROL_PERIOD, Finding, Level
 from ...scenario.names import pick
 from ...scenario.robots import Interface
@@ -16,6 +17,7 @@ from ...sim.turtlesim import Window
 from ..robots.diagnosis import why_silent, why_unheard
 from ..robots.link import RobotLink
 from ._base import MachineNode
+from ._memory_file import MemoryFile
 
 _STOP = (0.0, 0.0, 0.0)
 _INTERFACES = {
@@ -43,18 +45,20 @@ class FleetAdapter(MachineNode):
         names = pick(chosen, scenario.robots, "robot") or list(scenario.robots)
         if scenario.world.roadmap is not None:
             scenario.world.roadmap.prepare()
-        self._fleet = FleetMachine(
-            self.unique_name(), names, list(scenario.robots), scenario.world, scenario.timeouts
-        )
         window = Window(scenario) if interface == "turtlesim" else None
         self._patience = scenario.timeouts.pose
-        self._links = {}
+        self._links, listings = {}, {}
         for name in names:
             robot = scenario.robots[name]
             topics = (_INTERFACES[interface] or robot.interface).of(name)
-            spawn = robot.pose if topics.pose_frame == "spawn" else None
-            on_pose = partial(self._observe, name)
-            self._links[name] = RobotLink(self, topics, spawn, window, self._patience, on_pose)
+            self._links[name] = RobotLink(self, topics, window, partial(self._observe, name))
+            source = f"poses on {self.resolve_topic_name(topics.pose_topic)}"
+            listings[name] = Listing(robot.pose, topics.pose_frame == "spawn", source)
+        # Simulated robots begin afresh in every run, so there is nothing to remember of them.
+        self._memory = MemoryFile(self, scenario, names) if interface == "scenario" else None
+        self._fleet = FleetMachine(
+            self.unique_name(), scenario.fleet_config(listings), self._memory
+        )
 
         self._started = self._stepped = time.monotonic()
         self.create_service(SetBool, "emergency_stop", self._emergency_stop)
@@ -69,10 +73,10 @@ class FleetAdapter(MachineNode):
             link.send(twist)
 
     def health(self) -> list[Finding]:
-        findings = super().health()
+        findings = super().health() + (self._memory.health() if self._memory else [])
         if time.monotonic() - self._started > _DISCOVERY:
             for name in self._fleet.silent_robots():
-                cause = why_silent(self, self._links[name].poses, self._links[name].lateness)
+                cause = why_silent(self, self._links[name].poses)
                 findings.append(Finding(Level.ERROR, name, f"silent: {cause}"))
             for name, link in self._links.items():
                 if link.commands.get_subscription_count() == 0 and self.now():
@@ -86,9 +90,9 @@ class FleetAdapter(MachineNode):
         for link in self._links.values():
             link.commands.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
 
-    def _observe(self, name: str, pose: Pose) -> None:
+    def _observe(self, name: str, pose: Pose, stamp: float) -> None:
         if now := self.now():
-            self._fleet.observe(now, name, pose)
+            self._fleet.observe(now, name, pose, stamp)
 
     def _stop_all(self) -> None:
         for link in self._links.values():

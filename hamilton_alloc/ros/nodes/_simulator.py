@@ -11,10 +11,11 @@ from rosgraph_msgs.msg import Clock
 
 from ...bags.wire import encode_time
 from ...coordination.machine import CONTROL_PERIOD
+from ...coordination.messages import GroundTruth
 from ...errors import InputError
 from ...scenario.names import ros_name
-from ...sim.kinematics import Bodies
-from ..transport import make, newest_only
+from ...sim.bodies import Bodies
+from ..transport import Outbox, make, newest_only
 from ._base import BaseNode
 
 _TICKS_PER_POSE = 2
@@ -28,7 +29,10 @@ class Simulator(BaseNode):
         speed = self.fixed_parameter("speed", 1.0, "Simulated seconds per second.")
         if not 0 < speed < math.inf:
             raise InputError(f"parameter speed must be positive and finite, not {speed}")
-        self._bodies = Bodies(scenario.world.robot, scenario.starting_poses)
+        self._bodies = Bodies(
+            scenario.world.robot, scenario.starting_poses, scenario.flaws, scenario.seed
+        )
+        self._robots, self._outbox = list(scenario.robots), Outbox(self, [GroundTruth])
         self._ticks = 0
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._odometry = []
@@ -53,7 +57,10 @@ class Simulator(BaseNode):
         # Poses go out half-way between control steps, so that each step finds a whole new set.
         if self._ticks % _TICKS_PER_POSE == 0:
             return
-        rows = np.hstack([self._bodies.poses, self._bodies.velocities]).tolist()
+        self._outbox.publish(
+            GroundTruth(self._ticks * _TICK, self._robots, *self._bodies.poses.T.tolist())
+        )
+        rows = np.hstack([self._bodies.report(), self._bodies.velocities]).tolist()
         for (publisher, message), (x, y, yaw, vx, vy, rate) in zip(
             self._odometry, rows, strict=True
         ):

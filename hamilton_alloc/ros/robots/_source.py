@@ -1,5 +1,6 @@
 """What every source of poses has in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,8 +19,11 @@ class Reading(NamedTuple):
     @classmethod
     def of(cls, header: Any, pose: Any) -> "Reading":
         """Read a std_msgs/Header and a geometry_msgs/Pose."""
-        planar = pose.position.x, pose.position.y, yaw_of(pose.orientation)
-        return cls(planar, decode_time(header.stamp))
+        point, turn = pose.position, pose.orientation
+        # Motion capture sends all zeros for a body that it has lost.
+        is_lost = not any((point.x, point.y, turn.x, turn.y, turn.z, turn.w))
+        yaw = math.nan if is_lost else yaw_of(turn)
+        return cls((point.x, point.y, yaw), decode_time(header.stamp))
 
 
 class PoseSource(ABC):

@@ -16,18 +16,14 @@ _SETTINGS = {
 }
 
 
-def why_silent(node: Node, subscription: Any, lateness: float | None) -> str:
+def why_silent(node: Node, subscription: Any) -> str:
     topic = subscription.topic_name
     publishers = node.get_publishers_info_by_topic(topic)
     if not publishers:
         return f"nobody publishes {topic}{_hint(node, topic, node.count_publishers, 'pose_topic')}"
-    if lateness:
-        return (
-            f"poses on {topic} are about {lateness:.0f} s old: they are delayed, or clocks differ"
-        )
     return _wrong_type(subscription, publishers) or (
         f"{topic} has a publisher, but no usable pose arrives: it has stalled, the network "
-        "drops its messages, or they hold NaN or a frozen stamp"
+        "drops its messages, or they hold NaN, only zeros or a frozen stamp"
     )
 
 

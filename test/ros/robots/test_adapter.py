@@ -3,6 +3,7 @@
 import signal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from hamilton_alloc.sim.gazebo import bridge_yaml, world_sdf
@@ -25,6 +26,8 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
     from rclpy.qos import qos_profile_sensor_data
     from std_srvs.srv import SetBool
 
+    from support.mock_robots import MockRobot
+
     robot = {
         "pose_topic": "/mocap/{robot}",
         "pose_type": "pose_stamped",
@@ -36,10 +39,8 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
         one_team([{"name": "Zoë", "pose": [2, 3, 1.5708]}], robot=robot), "robots"
     ).start()
     commands = nodes.listen(TwistStamped, "Zoe/drive", qos_profile_sensor_data)
-    publisher = nodes.monitor.create_publisher(PoseStamped, "/mocap/Zoe", qos_profile_sensor_data)
-    pose = PoseStamped()
-    pose.pose.position.x = 1.0
-    timer = nodes.monitor.create_timer(0.05, lambda: publisher.publish(pose))
+    mock = MockRobot(nodes.monitor, [1, 0, 0], "/mocap/Zoe", "Zoe/drive", PoseStamped, TwistStamped)
+    timer = mock.timer
 
     def wait_for(*, moving):
         commands.clear()
@@ -47,8 +48,9 @@ def test_other_topics_types_qos_and_frames_by_configuration_alone(system):
             lambda: len(commands) > 3 and all(is_stop(c.twist) != moving for c in commands[-3:])
         )
 
-    wait_for(moving=True)
-    assert nodes.recording.poses[-1, 0] == pytest.approx([2, 4, 1.5708], abs=1e-4)
+    nodes.until(lambda: commands and commands[-1].twist.angular.z < 0)
+    poses = nodes.recording.poses[:, 0]
+    assert poses[np.isfinite(poses[:, 0])][0] == pytest.approx([2, 3, 1.5708], abs=1e-4)
     assert commands[-1].twist.angular.z < 0 < commands[-1].header.stamp.sec
     for stop in (True, False):
         assert nodes.call(SetBool, "emergency_stop", data=stop).success

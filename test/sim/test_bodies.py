@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hamilton_alloc.motion.robot import RobotModel
-from hamilton_alloc.sim.kinematics import Bodies
+from hamilton_alloc.sim.bodies import Bodies
 
 
 def drive(model, twist, steps, *, renew=True):

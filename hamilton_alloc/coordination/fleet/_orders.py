@@ -1,0 +1,46 @@
+"""The goals that teams have sent, and which of them count."""
+
+import math
+from typing import NamedTuple
+
+from ...arrays import Point
+from ..machine import Clock, Finding, Level, Timeouts
+from ..messages import Roster, TeamCommand, TeamState
+
+
+class Order(NamedTuple):
+    team: str
+    goal: Point
+
+
+class Orders:
+    def __init__(self, clock: Clock, timeouts: Timeouts) -> None:
+        self._clock, self._timeouts = clock, timeouts
+        self._goals: dict[str, dict[str, Point]] = {}
+
+    def hear(self, command: TeamCommand) -> None:
+        is_whole = len(command.robots) == len(command.x) == len(command.y)
+        if not is_whole or not math.isfinite(sum(command.x) + sum(command.y)):
+            self._goals[command.team] = {}
+            self._clock.mark(("bad command", command.team))
+        elif self._clock.is_news(("team", command.team), command.stamp, self._timeouts.command):
+            points = zip(command.x, command.y, strict=True)
+            self._goals[command.team] = dict(zip(command.robots, points, strict=True))
+            self._clock.mark(("command", command.team))
+
+    def current(self, roster: Roster) -> dict[str, Order]:
+        """Return the order of each robot that has a fresh one from its owner."""
+        orders: dict[str, Order] = {}
+        for entry in roster.teams:
+            is_fresh = self._clock.since(("command", entry.team)) <= self._timeouts.command
+            goals = self._goals[entry.team] if is_fresh and entry.state != TeamState.LEFT else {}
+            orders |= {r: Order(entry.team, goals[r]) for r in entry.robots if r in goals}
+        return orders
+
+    def health(self) -> list[Finding]:
+        message = "its command was refused: goals must be finite, one per robot"
+        return [
+            Finding(Level.ERROR, team, message)
+            for team in self._goals
+            if self._clock.since(("bad command", team)) < self._timeouts.team
+        ]

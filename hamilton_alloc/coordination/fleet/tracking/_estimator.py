@@ -1,0 +1,186 @@
+"""The best guess at each robot's pose and handling, whether or not it is to be believed."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Complexes, Floats, Ints, Pose, to_complex, to_vectors
+from ....motion.handling import Handling
+from ....motion.robot import RobotModel
+from ...machine import CONTROL_PERIOD
+from . import _doubts
+from ._doubts import Doubt
+from ._filter import PoseFilter
+from ._probation import Disc
+from ._response import Response
+from ._standstill import DeadBands, Freezes
+from ._stillness import Rest
+from .trials import creep_speed
+
+_BASELINE_STEPS = 10
+_LEARN_EVERY = 3
+_LONGEST_COAST = 1.0
+_UNPROVEN_FOR = 3.0
+# Seconds: the delay from which speed is reduced, and the quickest climb to the top speed.
+_BRISK_DELAY = 0.5
+_QUICKEST_START = 0.3
+
+
+class Event(NamedTuple):
+    """A report that the commands do not explain."""
+
+    row: int
+    doubt: Doubt | None  # None for a small jump.
+    zone: Disc  # Where the commands would have taken the robot.
+    jump: float | None = None  # Metres, if the pose changed at a stroke.
+
+
+class Estimator:
+    def __init__(self, robots: int, robot: RobotModel, timeout: float) -> None:
+        self.points = np.full(robots, np.nan, dtype=complex)
+        self.yaws: Floats = np.zeros(robots)
+        """With `points`: each pose as it will be when the next command takes effect."""
+        self.reported = np.full((2, robots), np.nan, dtype=complex)
+        """The latest position and heading, as reported."""
+        self.speed_share = np.ones(robots)
+        self._robot, self._timeout, self._steps = robot, timeout, 0
+        self._response = Response(robots)
+        self._filter = PoseFilter(robots, self._response)
+        self._freezes = Freezes(robots, creep_speed(robot), timeout)
+        self._dead_bands = DeadBands(robots, creep_speed(robot))
+        self._reported_at = np.zeros(robots)
+        self._history: deque[tuple[Floats, Complexes]] = deque(maxlen=_BASELINE_STEPS)
+
+    @property
+    def noise(self) -> Floats:
+        return self._filter.spread[0]
+
+    @property
+    def delay(self) -> Floats:
+        return self._response.delay
+
+    def settle(self, row: int, rest: Rest) -> None:
+        """Start again from what a standing robot has reported."""
+        self._filter.spread[:, row] = rest.noise, rest.yaw_noise
+        self._filter.restart(row, rest.point, rest.yaw)
+        self.points[row], self.yaws[row] = rest.point, rest.yaw
+        self._freezes.clear(row)
+
+    def acquit(self, row: int) -> None:
+        self._filter.clear_accounts(row)
+
+    def step(
+        self, seconds: float, twists: Floats, reports: Mapping[int, tuple[Pose, float]]
+    ) -> list[Event]:
+        """Take the commands of the last `seconds`, and the new poses with their ages."""
+        response, pose_filter = self._response, self._filter
+        velocity = to_complex(twists) * np.exp(1j * self.yaws)
+        response.advance(seconds, twists)
+        rows, before = self._take(reports), self.points
+        self._watch_for_freezes(rows, seconds)
+        rows = rows[~self._freezes.is_overdue[rows]]
+        self._learn(rows)
+
+        unheard = np.flatnonzero(pose_filter.times < response.now - _LONGEST_COAST)
+        pose_filter.coast(unheard, np.full(len(unheard), response.now - _LONGEST_COAST))
+        times = np.maximum(self._reported_at[rows], pose_filter.times[rows])
+        expected, strayed = before + velocity * seconds, self._strayed()
+        surprises = pose_filter.update(rows, times, *self._reports_of(rows))
+        self.points, self.yaws = pose_filter.predicted()
+        self._dead_bands.step(velocity, self.reported[0], response.delay, seconds)
+
+        events = [
+            Event(row, _doubts.frozen("move"), self._zone(row, self._strayed()[row]))
+            for row in np.flatnonzero(self._freezes.is_frozen).tolist()
+        ]
+        for k in np.flatnonzero(surprises.has_jumped).tolist():
+            row = int(rows[k])
+            jump = float(surprises.jump[k])
+            doubt = _doubts.jumped(jump, self.reported[0, row])
+            zone = self._zone(row, strayed[row], expected[row])
+            events.append(Event(row, doubt if surprises.has_leapt[k] else None, zone, jump))
+        return [*events, *self._strays(rows)]
+
+    def zone(self, row: int) -> Disc:
+        """Return where a robot comes to rest if it is stopped now and has done as it was told."""
+        return self._zone(row, self._strayed()[row])
+
+    def handling(self) -> Handling:
+        robot, response, pose_filter = self._robot, self._response, self._filter
+        speed, least = abs(response.velocity), self._dead_bands.least_speed
+        margin = 1.2 * self.noise + 0.1 * speed * response.delay
+        top_speed = robot.max_speed * self.speed_share
+        top_speed *= _BRISK_DELAY / np.maximum(response.delay, _BRISK_DELAY)
+        # Speeding up faster than a robot is known to manage is how it shows what it can do.
+        ramp = np.minimum(3 * response.acceleration, robot.max_speed / _QUICKEST_START)
+        is_recent = response.now - pose_filter.jumped_at < _UNPROVEN_FOR
+        offset = -pose_filter.drift[0] - pose_filter.unproven * is_recent
+        offset *= abs(offset) > robot.guard - robot.radius + self.noise
+        return Handling(
+            margin=margin,
+            tolerance=np.maximum(robot.goal_tolerance, np.maximum(2.8 * self.noise, least / 4)),
+            top_speed=np.maximum(np.minimum(top_speed, speed + ramp * CONTROL_PERIOD), least),
+            least_speed=least.copy(),
+            reaction_time=np.maximum(robot.reaction_time, 2 * response.delay),
+            braking=0.8 * response.acceleration,
+            velocity=to_vectors(response.velocity * np.exp(1j * self.yaws)),
+            offset=to_vectors(offset),
+        )
+
+    def _take(self, reports: Mapping[int, tuple[Pose, float]]) -> Ints:
+        self._history.append((self._reported_at.copy(), self.reported.copy()))
+        rows = np.fromiter(reports, dtype=int, count=len(reports))
+        table = np.array([(*pose, age) for pose, age in reports.values()]).reshape(-1, 4)
+        self.reported[:, rows] = to_complex(table), table[:, 2]
+        self._reported_at[rows] = self._response.now - table[:, 3]
+        new = rows[np.isnan(self._filter.points[rows])]
+        self._filter.restart(new, *self._reports_of(new))
+        return rows
+
+    def _reports_of(self, rows: Ints) -> tuple[Complexes, Floats]:
+        return self.reported[0, rows], self.reported[1, rows].real
+
+    def _watch_for_freezes(self, rows: Ints, seconds: float) -> None:
+        is_changed = self.reported != self._history[-1][1]
+        repeats, now = rows[~is_changed[:, rows].all(axis=0)], self._reported_at
+        motion = np.zeros(is_changed.shape)
+        owed = self._response.between(repeats, now[repeats] - seconds, now[repeats])
+        motion[:, repeats] = np.abs(owed) / seconds
+        self._freezes.step(is_changed, motion, seconds)
+
+    def _learn(self, rows: Ints) -> None:
+        self._steps += 1
+        times, reports = self._history[0]
+        is_telling = (reports[:, rows] != self.reported[:, rows]).any(axis=0)
+        is_telling &= times[rows] > np.maximum(self._filter.jumped_at[rows], self._response.now - 2)
+        is_telling &= self._response.has_commanded[rows] & np.isfinite(reports[0, rows])
+        rows = rows[is_telling & ((rows + self._steps) % _LEARN_EVERY == 0)]
+        if len(rows):
+            points, yaws = np.stack([reports[:, rows], self.reported[:, rows]], axis=1)
+            pairs = np.array([times[rows], self._reported_at[rows]])
+            spread = self._filter.spread[:, rows]
+            spread[0] = np.hypot(spread[0], 0.5 * self._dead_bands.crawled[rows])
+            self._response.learn(rows, pairs, points, yaws.real, spread)
+
+    def _strayed(self) -> Complexes:
+        return self._filter.drift[0] + self._filter.unproven
+
+    def _strays(self, rows: Ints) -> Iterator[Event]:
+        pose_filter = self._filter
+        for row, account in pose_filter.overdrawn(rows):
+            asked, drift = pose_filter.asked[account, row], pose_filter.drift[account, row]
+            zone = self._zone(row, drift if account else self._strayed()[row])
+            yield Event(row, _doubts.strayed(asked, asked + drift), zone)
+        for row, asked_turn, seen in pose_filter.misturned(rows):
+            yield Event(row, _doubts.misturned(asked_turn, seen), self.zone(row))
+
+    def _zone(self, row: int, strayed: complex, point: complex | None = None) -> Disc:
+        velocity = self._response.velocity[row] * np.exp(1j * self.yaws[row])
+        braking = velocity * abs(velocity) / (2 * self._response.acceleration[row])
+        centre = (self.points[row] if point is None else point) - strayed + braking / 2
+        unseen = abs(velocity) * (self._response.delay[row] + self._timeout)
+        doubt = 0.2 * (abs(strayed) + unseen) + 2 * self.noise[row] + abs(braking) / 2
+        return Disc(complex(centre), math.ceil(100 * doubt) / 100)

@@ -1,0 +1,283 @@
+"""Follows an adapter's robots: stops those that cannot be explained, and tries them again."""
+
+import cmath
+import math
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ....arrays import Bools, Complexes, Floats, Pose, norm, to_complex, to_vectors
+from ....motion.handling import Handling
+from ....motion.kinematics import COMMAND_TIMEOUT
+from ....motion.world import World
+from ...machine import CONTROL_PERIOD, Finding, Level
+from ...messages import Roster, Zone
+from ._doubts import Doubt, Kind
+from ._estimator import Estimator, Event
+from ._filter import SMALL_JUMP
+from ._plausibility import impossible_places
+from ._probation import Disc, Probation
+from ._stamps import Stamps
+from .frame import Frame, Listing
+from .memory import Record
+from .trials import DriveTrial, Trial, creep_speed
+
+# A robot's stamps may be this far off, in seconds, before that is mentioned, and so far off that
+# they are plainly from a clock of its own.
+_CLOCK_OFFSETS = 0.5, 30.0
+_SLOW_DOWN = 0.7
+
+
+class Tracker:
+    """Arrays have a row for each robot. Until a robot is located, its pose is NaN."""
+
+    def __init__(
+        self,
+        listings: Mapping[str, Listing],
+        records: Mapping[str, Record],
+        world: World,
+        timeout: float,
+    ) -> None:
+        self.robots = list(listings)
+        self.poses: Floats = np.full((len(listings), 3), np.nan)
+        self.ages: Floats = np.full(len(listings), np.inf)
+        """Seconds since each robot's last usable report was measured."""
+        self._rows = {name: row for row, name in enumerate(listings)}
+        self._world, self._timeout = world, timeout
+        self._estimator = Estimator(len(listings), world.robot, timeout)
+        self._stamps = [Stamps() for _ in listings]
+        self._frames = [Frame(listing, records.get(name)) for name, listing in listings.items()]
+        self._probations = {row: Probation(world.robot) for row in range(len(listings))}
+        self._reports: dict[int, tuple[Pose, float]] = {}
+        self._run: float | None = None
+        self._withdrawn: set[int] = set()
+        for row, frame in enumerate(self._frames):
+            self._recall(row, frame.record)
+
+    def observe(self, now: float, elapsed: float, robot: str, raw: Pose, stamp: float) -> None:
+        row = self._rows[robot]
+        lateness = self._stamps[row].lateness(now, stamp) if math.isfinite(sum(raw)) else None
+        if lateness is not None and lateness <= self._timeout:
+            self._reports[row] = self._frames[row].place(raw), elapsed - lateness
+
+    def join(self, roster: Roster) -> None:
+        """Follow the run. Its first roster may know of robots that there is no record of."""
+        for robot, seen in roster.last_seen.items() if self._run is None else ():
+            row = self._rows.get(robot)
+            if row is not None and self._frames[row].record is None:
+                coast = self._world.robot.max_speed * (COMMAND_TIMEOUT + CONTROL_PERIOD)
+                self._frames[row].record = Record(seen.point, coast, roster.started)
+        self._run = roster.started
+
+    def withdraw(self, robots: Collection[str]) -> None:
+        """Note who is withdrawn. Returning a robot is how an operator dismisses a doubt."""
+        rows = {self._rows[robot] for robot in robots if robot in self._rows}
+        for row in self._withdrawn - rows:
+            if row in self._probations and self._probations[row].doubt:
+                self._frames[row].start_afresh()
+                self._probations[row] = Probation(self._world.robot)
+        self._withdrawn = rows
+
+    def step(
+        self, elapsed: float, seconds: float, twists: Floats, others: Mapping[str, complex]
+    ) -> None:
+        """Take the commands of the last `seconds`. `others` are the other adapters' robots."""
+        estimator, gaps = self._estimator, self.ages + seconds
+        reports = {row: (pose, elapsed - at) for row, (pose, at) in self._reports.items()}
+        self._reports, self.ages = {}, gaps.copy()
+        self.ages[list(reports)] = [age for _, age in reports.values()]
+        moves = to_complex(twists) * np.exp(1j * estimator.yaws) * seconds
+
+        for event in estimator.step(seconds, twists, reports):
+            self._react(event, gaps[event.row])
+        self._check_places(others)
+        for row, probation in list(self._probations.items()):
+            point, yaw = estimator.reported[:, row].tolist()
+            if row in reports:
+                probation.stillness.hear(point, yaw.real)
+                self._check_start(row, probation)
+            elif self.ages[row] > self._timeout:
+                probation.break_off()
+            probation.step(seconds, moves[row], twists[row, 2] * seconds, point, yaw.real)
+            if probation.is_over:
+                estimator.acquit(row)
+                del self._probations[row]
+        self.poses = np.column_stack([to_vectors(self._believed()), estimator.yaws])
+
+    @property
+    def is_live(self) -> Bools:
+        """Whether each robot's pose is current, and not in doubt."""
+        is_live = self.ages <= self._timeout + 1e-9
+        is_live[[row for row, each in self._probations.items() if each.doubt]] = False
+        return is_live & ~np.isnan(self.poses[:, 0])
+
+    def trials(self, is_wanted: Bools, may_move: Bools) -> Iterator[tuple[int, Trial | None]]:
+        """Yield each robot that must not follow its orders yet, and the trial that it makes now.
+
+        A new robot is tried once it `is_wanted`, and one in doubt unless it is withdrawn.
+        """
+        for row, probation in self._probations.items():
+            is_due = row not in self._withdrawn if probation.doubt else is_wanted[row]
+            is_due &= may_move[row]
+            if is_due and (rest := probation.rest_for_trial()) and self._frames[row].is_checked:
+                self._estimator.settle(row, rest)
+                probation.begin(rest)
+            trial = probation.trial
+            yield row, trial if is_due and trial and not trial.is_held else None
+
+    def handling(self) -> Handling:
+        handling, creep = self._estimator.handling(), creep_speed(self._world.robot)
+        for row, probation in self._probations.items():
+            handling.top_speed[row] = handling.least_speed[row] = creep
+            handling.offset[row] = 0
+            is_carried = probation.doubt is None or probation.doubt.kind is Kind.JUMPED
+            if isinstance(probation.trial, DriveTrial) and probation.zone and not is_carried:
+                offset = probation.zone.centre + probation.trial.asked - self._estimator.points[row]
+                handling.offset[row] = offset.real, offset.imag
+        return replace(handling, tolerance=np.maximum(handling.tolerance, handling.least_speed / 4))
+
+    def is_confirmed(self, row: int) -> bool:
+        return row not in self._probations
+
+    def measurements(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return each robot's noise, delay, margin and braking distance."""
+        estimator, handling = self._estimator, self._estimator.handling()
+        stopping = handling.top_speed**2 / (2 * handling.braking)
+        return estimator.noise, estimator.delay, handling.margin, stopping
+
+    def zones(self) -> list[Zone]:
+        """Return everywhere that robots may be, other than at a live pose."""
+        zones = []
+        for row, probation in self._probations.items():
+            name, zone, doubt = self.robots[row], probation.zone, probation.doubt
+            text, point = doubt.text if doubt else "", self._estimator.reported[0, row]
+            if zone and (doubt or zone.radius):
+                zones.append(Zone(name, zone.centre.real, zone.centre.imag, zone.radius, text))
+            elif doubt:
+                zones.append(Zone(name, math.nan, math.nan, math.nan, text))
+            if doubt and not probation.is_refuted and not cmath.isnan(point):
+                zones.append(
+                    Zone(name, point.real, point.imag, 2 * self._estimator.noise[row], text)
+                )
+        return zones
+
+    def whereabouts(self) -> Floats:
+        """Return the poses to publish: for a robot in doubt, where its commands have taken it."""
+        poses = self.poses.copy()
+        for row, probation in self._probations.items():
+            if probation.doubt and probation.zone:
+                poses[row, :2] = probation.zone.centre.real, probation.zone.centre.imag
+        return poses
+
+    def records(self, twists: Floats) -> dict[str, Record]:
+        """Return what to remember, should `twists` be the last commands that are sent."""
+        handling, records = self._estimator.handling(), {}
+        speeds = np.maximum(norm(handling.velocity), norm(twists))
+        radii = speeds * (COMMAND_TIMEOUT + speeds / (2 * handling.braking))
+        radii += handling.margin + norm(handling.offset)
+        for row, (x, y, _) in enumerate(self.whereabouts().tolist()):
+            frame, probation = self._frames[row], self._probations.get(row)
+            if frame.first is None or math.isnan(x) or (frame.record and not frame.is_checked):
+                continue
+            radius = float(radii[row]) + (
+                probation.zone.radius if probation and probation.zone else 0
+            )
+            doubt = probation.doubt.text if probation and probation.doubt else ""
+            reports = frame.listed, frame.first, frame.latest
+            records[self.robots[row]] = Record(
+                (x, y), radius, self._run, *reports, frame.was_reset, doubt
+            )
+        return records
+
+    def health(self) -> Iterator[Finding]:
+        for row, name in enumerate(self.robots):
+            probation, offset = self._probations.get(row), self._stamps[row].offset
+            if probation and probation.doubt:
+                yield Finding(Level.ERROR, name, f"stopped: {probation.doubt.text}")
+            if self._frames[row].note:
+                yield Finding(Level.WARN, f"{name} start", self._frames[row].note)
+            if _CLOCK_OFFSETS[0] < abs(offset) < _CLOCK_OFFSETS[1]:
+                text = self._stamps[row].describe(self._frames[row].source)
+                yield Finding(Level.WARN, f"{name} clock", text)
+            if (share := self._estimator.speed_share[row]) < 1:
+                text = f"it fell behind its commands, so it is held to {share:.0%} of max_speed"
+                yield Finding(Level.WARN, f"{name} speed", text)
+
+    def _recall(self, row: int, record: Record | None) -> None:
+        if record is not None:
+            self._probations[row].zone = Disc(complex(*record.point), record.radius)
+            self.poses[row] = *record.point, 0.0
+
+    def _check_start(self, row: int, probation: Probation) -> None:
+        frame = self._frames[row]
+        if frame.is_checked or self._run is None or not (rest := probation.stillness.rest()):
+            return
+        rest = frame.check_start(rest, self._run, self._world.robot.radius)
+        probation.stillness.shift_to(rest)
+        self._estimator.settle(row, rest)
+        record = frame.record
+        if record and (frame.carries_on or frame.was_reset):
+            self._recall(row, record)
+            if record.doubt:
+                probation.suspect(Doubt(Kind.UNRESPONSIVE, record.doubt))
+        elif probation.doubt is None:
+            probation.zone = None
+
+    def _react(self, event: Event, gap: float) -> None:
+        row, doubt, robot = event.row, event.doubt, self._world.robot
+        frame, probation = self._frames[row], self._probations.get(row)
+        if probation is not None and not frame.is_checked:
+            return  # Until its noise is known, any report may look like a jump.
+        if event.jump is not None:
+            seconds, noise = min(gap, COMMAND_TIMEOUT), self._estimator.noise[row]
+            reach, turn = robot.max_speed * seconds, robot.max_turn_rate * seconds
+            frame.hear_of_jump(reach + 4 * noise, turn + 0.15, event.jump)
+            doubt = frame.doubt or doubt
+        if doubt is None:
+            return
+        if probation is None:
+            self._probations[row] = Probation(robot, event.zone)
+            self._probations[row].suspect(doubt)
+            if doubt.kind is Kind.SLOW:
+                self._estimator.speed_share[row] *= _SLOW_DOWN
+        elif event.jump is not None:
+            probation.zone = probation.zone or event.zone
+            probation.hear_of_jump(doubt)
+
+    def _check_places(self, others: Mapping[str, complex]) -> None:
+        """Refute the reports that cannot be true."""
+        points, believed = self._estimator.points, self._believed()
+        claims = np.where(self.ages <= self._timeout, points, np.nan)
+        # A robot that is confirmed, or where it was, outweighs one that says it has arrived there.
+        has_arrived = np.zeros(len(points), dtype=bool)
+        for row, each in self._probations.items():
+            zone, listed = each.zone, self._frames[row].listed
+            home = zone.centre if zone else complex(*listed[:2]) if listed else math.nan
+            has_arrived[row] = not abs(points[row] - home) <= SMALL_JUMP
+            believed[row] = home if each.doubt else believed[row]
+        verdicts = impossible_places(
+            self._world, self.robots, claims, believed, has_arrived, self._estimator.noise, others
+        )
+        for row in {*verdicts, *self._probations}:
+            frame, probation = self._frames[row], self._probations.get(row)
+            doubt = frame.doubt or verdicts.get(row)
+            if probation is None:
+                probation = self._probations[row] = Probation(
+                    self._world.robot, self._estimator.zone(row)
+                )
+            elif doubt and probation.zone is None and frame.listed:
+                probation.zone = Disc(complex(*frame.listed[:2]), self._world.robot.radius)
+            if doubt and (doubt is frame.doubt or not probation.is_refuted):
+                probation.refute(doubt)
+            if self.ages[row] <= self._timeout:
+                probation.is_refuted = doubt is not None
+
+    def _believed(self) -> Complexes:
+        points = self._estimator.points.copy()
+        for row, probation in self._probations.items():
+            if probation.is_refuted or cmath.isnan(points[row]):
+                points[row] = (
+                    probation.zone.centre if probation.zone else complex(math.nan, math.nan)
+                )
+        return points

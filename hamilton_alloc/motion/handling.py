@@ -1,0 +1,50 @@
+"""How carefully each robot must be driven, and where else robots may be than they say."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .robot import RobotModel
+
+
+@dataclass(frozen=True)
+class Handling:
+    """Each array has a row for each robot."""
+
+    margin: Floats  # Added to its radius.
+    tolerance: Floats  # It stops within half of this from its goal, and sets off beyond it.
+    top_speed: Floats
+    least_speed: Floats  # It may ignore a slower command.
+    reaction_time: Floats
+    braking: Floats  # The deceleration that it can be counted on for.
+    velocity: Floats  # (n, 2), in the world frame.
+    offset: Floats  # (n, 2): from its pose to where its commands should have taken it.
+
+    @classmethod
+    def ideal(cls, robot: RobotModel, count: int) -> "Handling":
+        return cls(
+            margin=np.zeros(count),
+            tolerance=np.full(count, robot.goal_tolerance),
+            top_speed=np.full(count, float(robot.max_speed)),
+            least_speed=np.zeros(count),
+            reaction_time=np.full(count, float(robot.reaction_time)),
+            braking=np.full(count, np.inf),
+            velocity=np.zeros((count, 2)),
+            offset=np.zeros((count, 2)),
+        )
+
+    def speed_within(self, distances: Floats) -> Floats:
+        """Return the speeds from which robots react and brake within (n,) or (n, k) distances."""
+        time, braking = self.reaction_time, self.braking
+        room = np.minimum(distances.T, 1e9)
+        return (2 * room / (time + np.sqrt(time**2 + 2 * room / braking))).T
+
+
+class Zones(NamedTuple):
+    """Discs that robots keep out of. `owners` is the row of the robot that each may hold, or -1."""
+
+    centres: Floats = np.zeros((0, 2))
+    radii: Floats = np.zeros(0)
+    owners: Ints = np.zeros(0, dtype=int)

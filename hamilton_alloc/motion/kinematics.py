@@ -1,0 +1,23 @@
+"""How a robot moves under a command. Plane vectors are complex numbers here."""
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+
+COMMAND_TIMEOUT = 0.5
+"""Most real bases stop this many seconds after their last command."""
+
+
+def accelerate(
+    velocity: Complexes, wanted: Complexes, limit: Floats | float, seconds: float
+) -> tuple[Complexes, Complexes]:
+    """Return the velocity after `seconds` at an acceleration within `limit`, and its mean."""
+    change = wanted - velocity
+    needed = abs(change) / limit / seconds
+    reached = wanted - change * (1 - 1 / np.maximum(needed, 1))
+    return reached, reached - (reached - velocity) * np.minimum(needed, 1) / 2
+
+
+def chord(yaw: Floats, turn: Floats) -> Complexes:
+    """Return what takes a body-frame distance, driven while turning, to a displacement."""
+    return np.sinc(turn / (2 * np.pi)) * np.exp(1j * (yaw + turn / 2))

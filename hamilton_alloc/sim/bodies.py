@@ -1,0 +1,72 @@
+"""Simulated robots: they move as they are told, within their limits, and report where they are."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ..arrays import Floats, to_complex, to_vectors, wrapped
+from ..coordination.machine import CONTROL_PERIOD
+from ..motion.kinematics import COMMAND_TIMEOUT, accelerate, chord
+from ..motion.robot import RobotModel
+from ..scenario.flaws import Flaws
+
+Rows = int | list[int] | slice
+_INSTANT = 1e-9
+
+
+class Bodies:
+    """The true poses (x, y, yaw) of identical robots."""
+
+    def __init__(
+        self, robot: RobotModel, poses: Floats, flaws: Flaws | None = None, seed: int = 0
+    ) -> None:
+        self.poses = np.array(poses, dtype=float).reshape(-1, 3)
+        self.velocities = np.zeros_like(self.poses)
+        self._robot, self._flaws = robot, flaws or Flaws()
+        self._random = np.random.default_rng([seed, 1])
+        self._time = 0.0
+        self._commands = np.zeros_like(self.poses)
+        self._commanded_at = np.zeros(len(self.poses))
+        # About half of the delay falls on the poses, and the rest on the commands.
+        late_reports = math.floor(self._flaws.delay / 2 / CONTROL_PERIOD + _INSTANT)
+        self._measured: deque[Floats] = deque(maxlen=1 + late_reports)
+        self._command_delay = self._flaws.delay - late_reports * CONTROL_PERIOD
+        self._on_their_way: deque[tuple[float, Rows, Floats]] = deque()
+
+    def report(self) -> Floats:
+        """Return the poses as the robots report them. Call it once in every control period."""
+        spread = np.array([self._flaws.position_noise] * 2 + [self._flaws.heading_noise])
+        noise = self._random.normal(size=self.poses.shape) * spread if spread.any() else 0.0
+        self._measured.append(self.poses + noise)
+        return self._measured[0]
+
+    def command(self, rows: Rows, twist: Floats) -> None:
+        """Send body-frame (vx, vy, turn rate). A command that is not finite means stop."""
+        twist = np.where(np.isfinite(twist).all(axis=-1, keepdims=True), twist, 0)
+        self._on_their_way.append((self._time + self._command_delay, rows, twist))
+
+    def advance(self, seconds: float) -> None:
+        end = self._time + seconds
+        while self._on_their_way and self._on_their_way[0][0] < end - _INSTANT:
+            due, rows, twist = self._on_their_way.popleft()
+            self._move_until(due)
+            self._commands[rows], self._commanded_at[rows] = twist, due
+        self._move_until(end)
+
+    def _move_until(self, time: float) -> None:
+        robot, flaws, seconds = self._robot, self._flaws, time - self._time
+        if seconds < _INSTANT:
+            return
+        self._commands[self._time - self._commanded_at >= COMMAND_TIMEOUT - _INSTANT] = 0
+        self._time = time
+        wanted = to_complex(self._commands * [1, robot.model == "holonomic", 0])
+        speed = abs(wanted)
+        wanted *= (speed >= flaws.dead_band) * robot.max_speed / np.maximum(speed, robot.max_speed)
+        rate = self._commands[:, 2].clip(-robot.max_turn_rate, robot.max_turn_rate)
+
+        before = to_complex(self.velocities)
+        reached, mean = accelerate(before, wanted, flaws.max_acceleration, seconds)
+        self.velocities = np.column_stack([to_vectors(reached), rate])
+        self.poses[:, :2] += to_vectors(mean * seconds * chord(self.poses[:, 2], rate * seconds))
+        self.poses[:, 2] = wrapped(self.poses[:, 2] + rate * seconds)
