@@ -44,3 +44,8 @@ def to_complex(vectors: Floats) -> Complexes:
 
 def to_vectors(numbers: Complexes) -> Floats:
     return np.stack([numbers.real, numbers.imag], axis=-1)
+
+
+def as_points(vectors: Floats) -> list[Point]:
+    """Return the rows of an (n, 2) array as tuples, which are much quicker to use one by one."""
+    return list(zip(*vectors.T.tolist(), strict=True))

@@ -301,5 +301,6 @@ TOPICS: dict[type, Topic] = {
     FleetState: Topic("fleet_state"),
     Tracking: Topic("tracking"),
     Withdrawals: Topic("withdrawals", history=1),
+    Exchange: Topic("exchanges"),
     GroundTruth: Topic("ground_truth"),
 }

@@ -14,6 +14,7 @@ from .region import Region
 
 _MOST_INNER_NODES = 2500
 _DOOR_CANDIDATES = 24
+_KEPT_TREES = 256
 
 
 class Roadmap:
@@ -28,6 +29,7 @@ class Roadmap:
         self._detail = detail
         self._sight = area.geometry.buffer(2 * detail, join_style="mitre")
         shapely.prepare(self._sight)
+        self._trees: dict[int, Ints] = {}
 
     def sees(self, start: Floats, end: Floats) -> Bools:
         """Return whether the straight lines between points stay in the area."""
@@ -41,20 +43,23 @@ class Roadmap:
         first, last = self.area.nearest(np.array([start, goal]))
         if self.sees(first, last):
             return goal[None]
-        nodes, graph, _ = self._graph
-        node, target = self._doors(np.array([first, last]))
-        distance, towards_goal = dijkstra(graph, indices=target, return_predecessors=True)
-        if np.isinf(distance[node]):
-            return None
-        visited = [node]
+        node, target = self._doors(np.array([first, last])).tolist()
+        towards_goal, visited = self._tree(target), [node]
         while visited[-1] != target:
             visited.append(towards_goal[visited[-1]])
-        ahead, waypoints = np.vstack([nodes[visited], last]), [first]
+            if visited[-1] < 0:
+                return None
+        taut = self.straightened(np.vstack([first, self._graph[0][visited], last]))
+        return np.vstack([taut[1:-1], goal])
+
+    def straightened(self, points: Floats) -> Floats:
+        """Return a path without the waypoints that can be skipped in a straight line."""
+        ahead, kept = points[1:], [points[0]]
         while len(ahead):
-            farthest = np.flatnonzero(self.sees(waypoints[-1], ahead)).max(initial=0)
-            waypoints.append(ahead[farthest])
+            farthest = np.flatnonzero(self.sees(kept[-1], ahead)).max(initial=0)
+            kept.append(ahead[farthest])
             ahead = ahead[farthest + 1 :]
-        return np.array([*waypoints[1:-1], goal])
+        return np.array(kept)
 
     def distances(self, starts: Floats, goals: Floats) -> Floats:
         """Return the driving distance from each start to each goal, to within about a tenth."""
@@ -72,6 +77,16 @@ class Roadmap:
     def prepare(self) -> None:
         """Build the graph now, so that the first path does not have to wait for it."""
         _ = self._graph
+
+    def _tree(self, target: int) -> Ints:
+        """Return each node's next on the way to `target`. Robots ask for few goals, but often."""
+        tree = self._trees.pop(target, None)
+        if tree is None:
+            tree = dijkstra(self._graph[1], indices=target, return_predecessors=True)[1]
+        self._trees[target] = tree
+        if len(self._trees) > _KEPT_TREES:
+            del self._trees[next(iter(self._trees))]
+        return tree
 
     def _doors(self, points: Floats) -> Ints:
         """Return the nearest node that each point can see."""

@@ -8,8 +8,8 @@ from collections import Counter
 
 import numpy as np
 
-from ..arrays import norm
-from ._route import Route
+from ..arrays import as_points, norm
+from ._route import Route, advance
 from .world import World
 
 # After this many tries the robot stays where it is, reported as stuck.
@@ -32,13 +32,15 @@ class Retreats:
         random = np.random.default_rng([zlib.crc32(name.encode()), self._failures[name]])
         world, route = self._world, routes[name]
         # Of a few spots on the side away from its aim, take the one that is farthest from others.
-        away = np.arctan2(*(route.position - route.aim)[::-1]) + random.uniform(-1.5, 1.5, 4)
+        away = np.arctan2(*np.subtract(route.position, route.aim)[::-1]) + random.uniform(
+            -1.5, 1.5, 4
+        )
         reach = world.robot.radius * random.uniform(4, 6 + 2 * self._failures[name])
         spots = world.nearest_lane(
             route.position + reach * np.column_stack([np.cos(away), np.sin(away)])
         )
         positions = np.array([each.position for each in routes.values()])
-        spot = spots[norm(spots[:, None] - positions).min(axis=1).argmax()]
+        spot = as_points(spots)[norm(spots[:, None] - positions).min(axis=1).argmax()]
         duration = reach / world.robot.max_speed + self._patience * random.uniform(1, 3)
         self._active[name] = Route(world.roadmap, route.position, spot, now), now + duration
 
@@ -51,6 +53,6 @@ class Retreats:
             for name, (route, until) in self._active.items()
             if name in under_way and now < until
         }
-        for name, (route, _) in self._active.items():
-            route.update(routes[name].position, now, self._world.robot.radius / 2)
+        moves = [(route, routes[name].position) for name, (route, _) in self._active.items()]
+        advance(moves, now, self._world.robot.radius / 2)
         return {name: route for name, (route, _) in self._active.items()}

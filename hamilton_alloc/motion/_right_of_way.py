@@ -8,12 +8,13 @@ A claim that gets nowhere lapses, so that another robot has its turn, and its ro
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
 import shapely
 
-from ..arrays import Floats
+from ..arrays import Point, as_points
 from ..ground.region import Region
 from ._retreats import Retreats
-from ._route import Route
+from ._route import Route, advance
 from .fixed_robots import FixedRobots
 from .world import World
 
@@ -73,7 +74,7 @@ class RightOfWay:
             if name not in routes or remaining < aside.until_remaining:
                 del claim.aside[name]
                 continue
-            aside.route.update(routes[name].position, now, self._world.robot.radius / 2)
+            advance([(aside.route, routes[name].position)], now, self._world.robot.radius / 2)
             routes[name].restart_clock(now)
         if not claim.aside and claim.route.advanced_at > claim.since + self.patience:
             return False
@@ -116,7 +117,7 @@ class RightOfWay:
                     claim.aside[name] = aside
                     return  # One search per step keeps the control loop on time.
 
-    def _is_in_the_way(self, position: Floats, mover: Route) -> bool:
+    def _is_in_the_way(self, position: Point, mover: Route) -> bool:
         line, point = mover.line(), shapely.Point(position)
         return line.distance(point) < 2 * self._world.robot.guard and line.project(point) > 0
 
@@ -140,10 +141,10 @@ class RightOfWay:
         taken = taken.buffer(2.2 * robot.clearance, quad_segs=3)
         behind = shapely.multipoints([mover.position, claim.route.position])
         keep_out = behind.buffer(2 * robot.guard).union(fixed.keep_out)
-        for area in self._world.surroundings(position[None], keep_out):
+        for area in self._world.surroundings(np.array([position]), keep_out):
             spare = area.geometry.difference(taken)
             if spare.area > 0:
-                spot = Region(spare).nearest(position[None])[0]
+                spot = as_points(Region(spare).nearest(np.array([position])))[0]
                 passed = max(path.project(shapely.points([spot, position]))) + 3 * robot.radius
                 route = Route(self._world.roadmap_of(area), position, spot, now)
                 return _Aside(route, path.length - passed)

@@ -34,8 +34,7 @@ class FreeSpace:
         widths = np.concatenate([(slack + handling.margin)[owners], zones.radii])
         points, owners = np.concatenate([points, zones.centres]), np.append(owners, zones.owners)
 
-        speed = handling.top_speed
-        travel = (speed * handling.reaction_time + speed**2 / (2 * handling.braking)).max()
+        travel = handling.stopping_distance.max()
         pairs = KDTree(points).query_pairs(
             2 * (robot.guard + travel + widths.max()), output_type="ndarray"
         )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats, norm
+from ..arrays import Floats, Point, norm
 from .robot import RobotModel
 
 
@@ -16,7 +16,7 @@ class FixedRobots:
     positions: Floats
     slack: Floats
 
-    def distance_to(self, point: Floats) -> float:
+    def distance_to(self, point: Point) -> float:
         return float((norm(self.positions - point) - self.slack).min(initial=np.inf))
 
     @cached_property

@@ -35,6 +35,11 @@ class Handling:
             offset=np.zeros((count, 2)),
         )
 
+    @property
+    def stopping_distance(self) -> Floats:
+        """How far each robot may go from its top speed, before it has reacted and braked."""
+        return self.top_speed * self.reaction_time + self.top_speed**2 / (2 * self.braking)
+
     def speed_within(self, distances: Floats) -> Floats:
         """Return the speeds from which robots react and brake within (n,) or (n, k) distances."""
         time, braking = self.reaction_time, self.braking

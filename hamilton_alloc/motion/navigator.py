@@ -5,21 +5,18 @@ from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
-import shapely
 
-from ..arrays import Floats
-from ._right_of_way import RightOfWay
-from ._route import Route
+from ..arrays import Bools, Floats, as_points, norm
+from ._hold_ups import cause_of_hold_up
+from ._journeys import Journeys
+from ._progress import STUCK_AFTER
 from ._safety import FreeSpace
 from ._spacing import spaced_goals
 from ._steering import steer
+from ._traffic import Directions, Traffic
 from .fixed_robots import FixedRobots
 from .handling import Handling, Zones
 from .world import World
-
-# A robot is reported as stuck after this many times its patience without headway.
-_STUCK_AFTER = 12
-
 
 _NO_ZONES = Zones()
 _COMPASS = np.radians(np.arange(0, 360, 22.5))
@@ -39,11 +36,11 @@ class Navigator:
     def __init__(self, world: World) -> None:
         self.stuck: dict[str, str] = {}
         """What holds up each robot that is stuck, in words."""
+        self.swaps: list[tuple[str, str]] = []
+        """The pairs of robots that the last step found had better take each other's goals."""
         self._world = world
-        self._right_of_way = RightOfWay(world)
-        self._routes: dict[str, Route] = {}
-        self._arrived: set[str] = set()
-        self._detoured_at: dict[str, float] = {}
+        self._traffic = traffic = Traffic(world)
+        self._journeys = Journeys(world, traffic.swaps, traffic.right_of_way.patience)
         self._turn_rates: dict[str, float] = {}
         self._spaced: tuple[bytes, Floats] = (b"", np.zeros((0, 2)))
 
@@ -56,50 +53,50 @@ class Navigator:
         slack: Floats,
         handling: Handling | None = None,
         zones: Zones = _NO_ZONES,
+        is_own: Bools | None = None,
     ) -> tuple[Floats, list[RobotState]]:
         """Return each robot's body-frame command and its state.
 
-        A robot whose goal is NaN is not driven, only avoided. `slack` is how far each may be
-        from its given pose.
+        A robot whose goal is NaN is not driven, only avoided. Nor is one that is not `is_own`,
+        though its goal tells which way it will come. `slack` is how far each may be from its pose.
         """
-        robot, positions = self._world.robot, poses[:, :2].copy()
+        robot, positions, journeys = self._world.robot, poses[:, :2], self._journeys
         handling = handling or Handling.ideal(robot, len(names))
-        driven = ~np.isnan(goals[:, 0])
+        has_goal = ~np.isnan(goals[:, 0])
+        is_driven = has_goal if is_own is None else has_goal & is_own
         fixed = FixedRobots(
             robot,
-            np.concatenate([positions[~driven], zones.centres]),
-            np.concatenate([(slack + handling.margin)[~driven], zones.radii]),
+            np.concatenate([positions[~is_driven], zones.centres]),
+            np.concatenate([(slack + handling.margin)[~is_driven], zones.radii]),
         )
         goals = goals.copy()
-        if driven.any():
-            goals[driven] = self._space_out(goals[driven], handling.margin[driven], fixed)
-        self._routes = {
-            names[i]: self._follow(names[i], positions[i], goals[i], handling.tolerance[i], now)
-            for i in np.flatnonzero(driven).tolist()
-        }
-        self._arrived &= self._routes.keys()
-        under_way = {n for n, route in self._routes.items() if route.is_possible} - self._arrived
-        self._detour_one(now, under_way, fixed)
-        aside = self._right_of_way.step(now, self._routes, under_way, fixed)
+        if is_driven.any():
+            goals[is_driven] = self._space_out(goals[is_driven], handling.margin[is_driven], fixed)
+        rows = np.flatnonzero(is_driven if self._world.narrows is None else has_goal)
+        tolerances = np.where(is_driven, handling.tolerance, 2 * robot.radius)[rows].tolist()
+        trips = zip(as_points(positions[rows]), as_points(goals[rows]), tolerances, strict=True)
+        journeys.follow(now, dict(zip([names[i] for i in rows.tolist()], trips, strict=True)))
 
-        headings, reach = np.zeros_like(positions), np.zeros(len(names))
-        states = [RobotState.IDLE] * len(names)
-        for i in np.flatnonzero(driven).tolist():
-            name = names[i]
-            route = aside.get(name, self._routes[name])
-            states[i] = self._state(name, now, is_aside=name in aside)
-            distance = math.dist(route.aim, route.position)
-            if (name in under_way or name in aside) and distance > 0:
-                remaining = route.remaining
-                reach[i] = min(remaining, distance + 2 * robot.radius)  # Slow down for corners.
-                reach[i] *= remaining > handling.tolerance[i] / 2
-                headings[i] = (route.aim - route.position) / distance
-        if not reach.any():
+        routed = (i for i in np.flatnonzero(is_driven).tolist() if names[i] in journeys.routes)
+        driven = {names[i]: i for i in routed}
+        journeys.detour_one(now, journeys.under_way & driven.keys(), fixed)
+        stopping = float(handling.stopping_distance.max(initial=0))
+        directions = self._traffic.step(
+            now, journeys.routes, journeys.under_way, driven, fixed, stopping
+        )
+        self.swaps = directions.swaps
+        self._note_stuck(now, driven, names, positions, directions)
+        states = [
+            self._state(name, directions) if is_ordered else RobotState.IDLE
+            for name, is_ordered in zip(names, is_driven.tolist(), strict=True)
+        ]
+
+        wanted = self._wanted_velocities(driven, directions, handling)
+        if not wanted.any():
             return np.zeros((len(names), 3)), states
-        wanted = headings * np.minimum(handling.speed_within(reach), handling.top_speed)[:, None]
         last_rates = np.array([self._turn_rates.get(name, 0.0) for name in names])
         # Where right of way has been settled, swerving would only undo it.
-        settled = self._right_of_way.involved()
+        settled = self._traffic.right_of_way.involved()
         keep_right = np.array([name not in settled for name in names])
         free = FreeSpace(self._world, positions, slack, handling, zones)
         commands = steer(robot, free, handling, poses[:, 2], wanted, last_rates, keep_right)
@@ -126,44 +123,52 @@ class Navigator:
             self._spaced = key, spaced_goals(self._world, points, movable, slack)
         return self._spaced[1][: len(goals)]
 
-    def _follow(
-        self, name: str, position: Floats, goal: Floats, tolerance: float, now: float
-    ) -> Route:
-        robot, route = self._world.robot, self._routes.get(name)
-        if route is None or math.dist(goal, route.goal) > robot.radius:
-            route = Route(self._world.roadmap, position, goal, now)
-        route.goal = goal
-        route.update(position, now, robot.radius / 2)
-        # Stop well inside the tolerance, so that noise at its rim does not restart the robot.
-        if math.dist(position, goal) <= tolerance * (1 if name in self._arrived else 0.5):
-            self._arrived.add(name)
-            route.restart_clock(now)
-        else:
-            self._arrived.discard(name)
-        return route
+    def _wanted_velocities(
+        self, driven: dict[str, int], directions: Directions, handling: Handling
+    ) -> Floats:
+        journeys, aside, waits = self._journeys, directions.aside, directions.waits
+        table = np.zeros((len(handling.margin), 6))
+        moving = {n: aside.get(n) or journeys.routes[n] for n in journeys.under_way | aside.keys()}
+        rows = {
+            driven[name]: (
+                *route.position,
+                *route.aim,
+                route.remaining,
+                waits[name].allowance if name in waits and name not in aside else math.inf,
+            )
+            for name, route in moving.items()
+            if name in driven
+        }
+        table[list(rows)] = np.reshape(list(rows.values()), (-1, 6))
+        legs, remaining, allowance = table[:, 2:4] - table[:, :2], table[:, 4], table[:, 5]
+        lengths = norm(legs)
+        reach = np.minimum(remaining, lengths + 2 * self._world.robot.radius)  # Slow for corners.
+        reach = np.minimum(reach, allowance) * (remaining > handling.tolerance / 2)
+        speeds = np.minimum(handling.speed_within(reach), handling.top_speed)
+        return legs * (speeds / np.where(lengths > 0, lengths, 1))[:, None]
 
-    def _detour_one(self, now: float, under_way: set[str], fixed: FixedRobots) -> None:
-        """Send one blocked robot round the robots that cannot be asked to move."""
-        robot, patience = self._world.robot, self._right_of_way.patience
-        for name in sorted(under_way):
-            route = self._routes[name]
-            if (
-                now - max(route.advanced_at, self._detoured_at.get(name, -math.inf)) < patience
-                or fixed.distance_to(route.position) > 4 * robot.radius
-            ):
-                continue
-            self._detoured_at[name] = now + 2 * patience
-            ends = np.array([route.position, route.goal])
-            for area in self._world.surroundings(ends, fixed.keep_out):
-                if area.geometry.distance(shapely.Point(route.goal)) < robot.radius / 2:
-                    self._routes[name] = Route(self._world.roadmap_of(area), ends[0], ends[1], now)
-                    break
-            return
+    def _note_stuck(
+        self,
+        now: float,
+        driven: dict[str, int],
+        names: Sequence[str],
+        positions: Floats,
+        directions: Directions,
+    ) -> None:
+        journeys = self._journeys
+        self.stuck = {
+            name: cause_of_hold_up(
+                self._world.robot, name, journeys.routes[name], directions, names, positions
+            )
+            for name in driven
+            if name not in journeys.arrived
+            and (
+                name not in journeys.under_way
+                or now - journeys.progress[name].made_at >= STUCK_AFTER
+            )
+        }
 
-    def _state(self, name: str, now: float, *, is_aside: bool) -> RobotState:
-        route = self._routes[name]
-        if name in self._arrived and not is_aside:
+    def _state(self, name: str, directions: Directions) -> RobotState:
+        if name in self._journeys.arrived and name not in directions.aside:
             return RobotState.ARRIVED
-        waited = now - route.advanced_at
-        is_stuck = not route.is_possible or waited > _STUCK_AFTER * self._right_of_way.patience
-        return RobotState.STUCK if is_stuck else RobotState.MOVING
+        return RobotState.STUCK if name in self.stuck else RobotState.MOVING

@@ -1,6 +1,7 @@
 """The ground as a robot of one size finds it."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -14,6 +15,9 @@ from .robot import RobotModel
 
 # Half-widths, in robot radii, of the squares in which a way round other robots is sought.
 _SEARCH_WIDTHS = (16, 64, 512)
+# In radii: the room to each side that centres need to pass freely, and the length of an approach.
+_PASSING_ROOM = 2.25
+_APPROACH = 5
 
 
 class World:
@@ -53,6 +57,25 @@ class World:
     @property
     def is_connected(self) -> bool:
         return self.roadmap is None or shapely.get_num_geometries(self.roadmap.area.geometry) == 1
+
+    @cached_property
+    def narrows(self) -> Region | None:
+        """Where robots cannot count on passing each other, and the approaches to such places."""
+        if self.roadmap is None:
+            return None
+        radius = self.robot.radius
+        area = self.roadmap.area.geometry.simplify(radius / 8)
+        # Mitred, so that the corners of a wide room count as wide.
+        wide = area.buffer(-_PASSING_ROOM * radius, join_style="mitre")
+        wide = wide.buffer((_PASSING_ROOM + 0.5) * radius, join_style="mitre")
+        narrow = self.roadmap.area.geometry.difference(wide)
+        return None if narrow.is_empty else Region(narrow.buffer(_APPROACH * radius, quad_segs=2))
+
+    def prepare(self) -> None:
+        """Do the slow geometry now, so that the first control step does not have to."""
+        if self.roadmap is not None:
+            self.roadmap.prepare()
+        _ = self.narrows
 
     def part_of(self, points: Floats) -> Ints:
         """Number the points so that a robot can drive between those with the same number."""

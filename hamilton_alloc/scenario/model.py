@@ -122,7 +122,10 @@ class Scenario:
 
     @cached_property
     def geography(self) -> Geography:
-        terms = {t.name: Terms(t.min_robots, t.max_robots, t.location) for t in self.teams.values()}
+        terms = {
+            t.name: Terms(t.min_robots, t.max_robots, t.location, not t.is_external)
+            for t in self.teams.values()
+        }
         return Geography(self.world, terms, *self.transfer_cost)
 
     @cached_property

@@ -1,6 +1,7 @@
 """The allocator's record of who owns which robot."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from ..messages import Membership, Roster, TeamState
 
@@ -27,6 +28,16 @@ class Ledger:
     def skip_to(self, epoch: int) -> None:
         """Make the next update begin the epoch after this one, with every estimate stale."""
         self.epoch, self.changed_in = epoch, {}
+
+    def exchange(self, first: str, second: str) -> None:
+        """Swap two robots' owners. That begins an epoch, but leaves every estimate valid."""
+        owners = self.owners
+        owners[first], owners[second] = owners[second], owners[first]
+        for team in (owners[first], owners[second]):
+            entry = self.entries[team]
+            robots = [r for r, owner in owners.items() if owner == team and r not in entry.absent]
+            self.entries[team] = replace(entry, robots=robots)
+        self.epoch += 1
 
     def update(
         self, weights: Mapping[str, float], states: Mapping[str, TeamState], absent: Collection[str]

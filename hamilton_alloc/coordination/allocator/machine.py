@@ -15,6 +15,7 @@ from ..messages import (
     AllocatorStatus,
     CurveRequest,
     Estimate,
+    Exchange,
     FleetState,
     Link,
     Message,
@@ -30,6 +31,7 @@ from ..whereabouts import Whereabouts
 from ._attendance import Attendance
 from ._dispatch import choose_robots
 from ._estimates import EstimateHistory
+from ._exchanges import Exchanges
 from ._inbox import Inbox
 from ._leadership import Leadership
 from ._ledger import Ledger
@@ -50,7 +52,7 @@ class AllocatorConfig:
 
 
 class AllocatorMachine:
-    INPUTS: tuple[type, ...] = (Estimate, FleetState, Tracking, Roster, RosterBackup)
+    INPUTS: tuple[type, ...] = (Estimate, FleetState, Tracking, Exchange, Roster, RosterBackup)
     OUTPUTS: tuple[type, ...] = (
         Roster,
         Withdrawals,
@@ -70,6 +72,7 @@ class AllocatorMachine:
         self._leadership = Leadership(identity, ledger, clock, config.timeouts)
         self._attendance = Attendance(ledger, config.geography, clock, config.timeouts)
         self._inbox = Inbox(ledger, clock, config.timeouts)
+        self._exchanges = Exchanges(ledger, config.geography, clock, config.timeouts)
         self._whereabouts = Whereabouts(clock, config.timeouts)
         self._stop_revision = 0
         self._settled_on: object = None
@@ -98,6 +101,8 @@ class AllocatorMachine:
             self._attendance.hear_fleet(message)
         elif isinstance(message, Tracking):
             self._attendance.hear_tracking(message)
+        elif isinstance(message, Exchange):
+            self._exchanges.hear(message)
         elif isinstance(message, Roster):
             self._leadership.hear_roster(message)
         if isinstance(message, FleetState | Roster):
@@ -107,9 +112,11 @@ class AllocatorMachine:
         self._advance(now)
         if not self._leadership.leads():
             self._clock.mark("last round")
+            self._exchanges.forget()
             return []
+        has_exchanged = self._exchanges.carry_out(self.settings.edges)
         if not self._clock.is_due("beat", HEARTBEAT):
-            return []
+            return [self._roster(now)] if has_exchanged else []
         ledger = self._ledger
         if ledger.started is None:
             ledger.started = now
@@ -119,20 +126,11 @@ class AllocatorMachine:
             self._clock.mark("disturbed")
 
         messages = self._trade(now)
-        roster = Roster(
-            now,
-            self._leadership.identity,
-            ledger.epoch,
-            ledger.started,
-            ledger.rounds,
-            self._stop_revision,
-            list(ledger.entries.values()),
-        ).with_last_seen(self._whereabouts.silent())
         objective = self._last_round.objective_after if self._last_round else math.nan
         withdrawn = self.settings.absent_robots
         is_settled = self._is_settled and self._attendance.doubted <= withdrawn
         status = AllocatorStatus(now, ledger.epoch, is_settled, len(self._events), objective)
-        return [roster, Withdrawals(now, sorted(withdrawn)), *messages, status]
+        return [self._roster(now), Withdrawals(now, sorted(withdrawn)), *messages, status]
 
     def health(self) -> list[Finding]:
         findings = self._leadership.health()
@@ -153,6 +151,18 @@ class AllocatorMachine:
                 findings.append(Finding(level, f"curve of {quote.team}", fault))
         return findings
 
+    def _roster(self, now: float) -> Roster:
+        ledger = self._ledger
+        return Roster(
+            now,
+            self._leadership.identity,
+            ledger.epoch,
+            now if ledger.started is None else ledger.started,
+            ledger.rounds,
+            self._stop_revision,
+            list(ledger.entries.values()),
+        ).with_last_seen(self._whereabouts.silent())
+
     def _advance(self, now: float) -> None:
         rewound = self._clock.rewound
         self._clock.advance(now)
@@ -172,7 +182,7 @@ class AllocatorMachine:
             return []
         histories = {team: history for team in teams if (history := self._history(team))}
         curves = [history.curve_identity for history in histories.values()]
-        situation = self._ledger.epoch, self.settings.edges, teams, curves
+        situation = self._ledger.epoch - self._exchanges.count, self.settings.edges, teams, curves
         has_settled = situation == self._settled_on
         if has_settled and not any(history.is_noisy for history in histories.values()):
             return self._stay_settled()

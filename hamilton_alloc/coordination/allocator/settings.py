@@ -22,6 +22,7 @@ class Terms:
     min_robots: int = 1
     max_robots: int | None = None
     location: Point | None = None
+    exchanges_robots: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from ...motion.navigator import Navigator, RobotState
 from ...motion.world import World
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
 from ..messages import (
+    Exchange,
     FleetState,
     Message,
     Roster,
@@ -53,7 +54,7 @@ class FleetMachine:
         Tracking,
         Withdrawals,
     )
-    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, RosterBackup)
+    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, Exchange, RosterBackup)
 
     def __init__(self, identity: str, config: FleetConfig, memory: Memory | None = None) -> None:
         self.robots = list(config.robots)
@@ -119,13 +120,19 @@ class FleetMachine:
         zones = self._tracker.zones()
         scene = self._floor.scene(self._tracker, zones, self._peers.leeway)
         self._unseen = {*self._config.expected, *self.robots}.difference(scene.names)
-        states = self._drive(scene)
+        orders = self._orders.current(self._copy.roster) if self._copy.roster else {}
+        states = self._drive(scene, orders)
         if self._memory is not None:
             self._memory.keep(self._tracker.records(self.twists))
 
         state = self._fleet_state(now, scene, states)
         self._copy.whereabouts.receive(state)
-        return [*self._tracking(now, zones), state, *self._copy.backups()]
+        exchanges = [
+            Exchange(now, a, orders[a].team, *orders[a].goal, b, orders[b].team, *orders[b].goal)
+            for a, b in self._navigator.swaps
+            if a in orders and b in orders
+        ]
+        return [*self._tracking(now, zones), state, *exchanges, *self._copy.backups()]
 
     def silent_robots(self) -> list[str]:
         silence = np.minimum(self._tracker.ages, self._clock.elapsed)
@@ -182,17 +189,16 @@ class FleetMachine:
             return self._unseen
         return self._unseen - self._withdrawn if self._config.waits_for_unseen else set()
 
-    def _drive(self, scene: Scene) -> list[RobotState]:
+    def _drive(self, scene: Scene, orders: Mapping[str, Order]) -> list[RobotState]:
         """Set the twists, and return the states of the scene's tracked robots."""
         roster, count = self._copy.roster, len(scene.rows)
         is_held = self.is_stopped or self._awaited() or self._peers.unaccounted(self._withdrawn)
         may_move = np.full(len(self.robots), roster is not None and not is_held)
         may_move[[self.robots.index(name) for name in self._contested]] = False
-        orders: dict[str, Order] = self._orders.current(roster) if roster else {}
         goals = np.reshape(
             [orders[n].goal if n in orders else _NO_GOAL for n in scene.names], (-1, 2)
         )
-        goals[~scene.is_live] = goals[count:] = goals[:count][~may_move[scene.rows]] = np.nan
+        goals[~scene.is_live] = goals[:count][~may_move[scene.rows]] = np.nan
         is_ordered = ~np.isnan(goals[:count, 0])
         self.obeyed = {
             scene.names[i]: orders[scene.names[i]].team for i in np.flatnonzero(is_ordered)
@@ -200,8 +206,9 @@ class FleetMachine:
 
         now = self._clock.elapsed
         rates = run_trials(now, self._tracker, self._navigator, scene, goals, may_move)
+        is_own = np.arange(len(goals)) < count
         twists, states = self._navigator.step(
-            now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones
+            now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones, is_own
         )
         twists[list(rates), 2] = list(rates.values())
         self.twists = np.zeros_like(self.twists)

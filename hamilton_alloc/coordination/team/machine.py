@@ -1,11 +1,10 @@
 """One team: quotes its curve, sends its robots to the quoted stations, then follows Lloyd's law."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ...arrays import Floats, Point, norm
 from ...coverage import Cells
@@ -16,6 +15,7 @@ from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
 from ..messages import (
     CurveRequest,
     Estimate,
+    Exchange,
     FleetState,
     Message,
     Roster,
@@ -26,6 +26,7 @@ from ..messages import (
 )
 from ..roster_copy import RosterCopy
 from ..whereabouts import longest_drift
+from ._deployment import Deployment
 from .missions import CoverageMission, PlacedMission
 from .quoting import Job, Quoting, Worked
 
@@ -46,7 +47,7 @@ class TeamConfig:
 
 
 class TeamMachine:
-    INPUTS: tuple[type, ...] = (Roster, RosterBackup, FleetState, CurveRequest)
+    INPUTS: tuple[type, ...] = (Roster, RosterBackup, FleetState, CurveRequest, Exchange)
     OUTPUTS: tuple[type, ...] = (Estimate, TeamCommand, RosterBackup)
 
     def __init__(self, config: TeamConfig) -> None:
@@ -58,9 +59,9 @@ class TeamMachine:
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
         self._announced: object = None
-        self._deployment: tuple[int, list[str], bytes] | None = None
+        self._fleets: dict[str, FleetState] = {}
+        self._deployment = Deployment(config.world.distances)
         self._usable: tuple[object, Floats] | None = None
-        self._stations: Floats = np.zeros((0, 2))
         self._follows_lloyd = False
         self._measured: tuple[bytes, Cells] | None = None
 
@@ -82,11 +83,12 @@ class TeamMachine:
         timeout = self._config.timeouts.command
         if isinstance(message, FleetState):
             if self._clock.is_news(message.adapter, message.stamp, timeout):
-                seen = message.sightings
-                self._sightings |= {
-                    name: seen[name] for name in self._robots() or () if name in seen
-                }
+                self._fleets[message.adapter] = message
                 self._clock.mark("poses")
+        elif isinstance(message, Exchange):
+            is_recent = abs(now - message.stamp) <= timeout
+            if is_recent and self._deployment.exchange(message, self._config.world.robot.radius):
+                self._redeployed()
         elif isinstance(message, CurveRequest) and message.team == self._config.name:
             robots = len(self._copy.roster.owners) if self._copy.roster else 0
             self._quoting.ask(message.first_size, min(message.last_size, robots))
@@ -98,11 +100,9 @@ class TeamMachine:
             return self._copy.backups()
         while self._changes and now - roster.started >= self._changes[0][0]:
             self.replace_mission(self._changes.pop(0)[1])
-        self._sightings = {
-            name: self._sightings[name] for name in robots if name in self._sightings
-        }
+        self._update_sightings(robots)
         has_left = roster.by_team[self._config.name].state == TeamState.LEFT
-        command = [] if has_left else [self._command(now, robots)]
+        command = [] if has_left else [self._command(now, robots, roster.rounds)]
         return [*self._estimates(now, len(robots)), *command, *self._copy.backups()]
 
     def health(self) -> list[Finding]:
@@ -118,6 +118,20 @@ class TeamMachine:
         entry = self._copy.roster and self._copy.roster.by_team.get(self._config.name)
         return entry.robots if entry else None
 
+    def _update_sightings(self, robots: Sequence[str]) -> None:
+        """Use the fleet states that came before a roster too, so that a newcomer need not wait."""
+        known = self._sightings
+        for state in self._fleets.values():
+            seen = state.sightings
+            known |= {name: seen[name] for name in robots if name in seen}
+        self._sightings = {name: known[name] for name in robots if name in known}
+        oldest = self._clock.now - self._config.timeouts.pose
+        self._fleets = {
+            adapter: state
+            for adapter, state in self._fleets.items()
+            if oldest <= state.stamp <= self._clock.now + self._config.timeouts.pose
+        }
+
     def _estimates(self, now: float, robots: int) -> list[Message]:
         news = self._copy.epoch, self._quoting.revision, len(self._quoting.known)
         if not self._clock.is_due("estimate", HEARTBEAT) and news == self._announced:
@@ -129,16 +143,16 @@ class TeamMachine:
             estimate = replace(estimate, values=(factors * estimate.values).tolist())
         return [estimate]
 
-    def _command(self, now: float, robots: Sequence[str]) -> TeamCommand:
+    def _command(self, now: float, robots: Sequence[str], rounds: int) -> TeamCommand:
         names, value = list(self._sightings), math.nan
         goals: Floats = np.zeros((0, 2))
         worked = self._quoting.known.get(len(robots))
         if worked is not None and names:
-            goals, value = self._goals(names, worked)
+            goals, value = self._goals(names, worked, rounds)
         elif worked is not None and not robots:
             value = worked.value
-        elif self._deployment and self._deployment[1] == names:
-            goals = self._stations  # A new mission is being worked out. Carry on meanwhile.
+        elif self._deployment.names == names:
+            goals = self._deployment.stations  # A new mission is being worked out. Carry on.
         # An ARRIVED that is older than one command timeout may refer to earlier goals.
         settled = (
             worked is not None
@@ -150,26 +164,28 @@ class TeamMachine:
         team, epoch = self._config.name, self._copy.epoch
         return TeamCommand(now, team, epoch, names[: len(goals)], x, y, settled, float(value))
 
-    def _goals(self, names: list[str], quoted: Worked) -> tuple[Floats, float]:
+    def _goals(self, names: list[str], quoted: Worked, rounds: int) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
         positions = np.array([self._sightings[name][:2] for name in names])
         stations = self._usable_stations(quoted.stations)
-        deployment = self._quoting.revision, names, stations.tobytes()
-        if deployment != self._deployment:
-            self._deployment, self._follows_lloyd = deployment, False
-            self._stations = _match(positions, stations, self._config.world.distances)
-            self._clock.mark("deployed")
+        if self._deployment.update(names, positions, stations, self._quoting.revision, rounds):
+            self._redeployed()
+        stations = self._deployment.stations
         if not isinstance(self.mission, CoverageMission):
-            return self._stations, quoted.value
+            return stations, quoted.value
 
         if self._measured is None or self._measured[0] != positions.tobytes():
             self._measured = positions.tobytes(), self.mission.coverage.cells(positions)
         cells = self._measured[1]
         if cells.cost > -quoted.value * (1 + _DRIFT):
             self._follows_lloyd = False
-        elif norm(positions - self._stations).max() <= self._config.world.robot.goal_tolerance:
+        elif norm(positions - stations).max() <= self._config.world.robot.goal_tolerance:
             self._follows_lloyd = True
-        return cells.goals if self._follows_lloyd else self._stations, -cells.cost
+        return cells.goals if self._follows_lloyd else stations, -cells.cost
+
+    def _redeployed(self) -> None:
+        self._follows_lloyd = False
+        self._clock.mark("deployed")
 
     def _dropouts(self) -> list[Point]:
         """Return where the silent robots stand that no team counts any more."""
@@ -188,12 +204,3 @@ class TeamMachine:
             blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
             self._usable = situation, self.mission._stations_clear_of(blocked, quoted)
         return self._usable[1]
-
-
-def _match(
-    positions: Floats, stations: Floats, distances: Callable[[Floats, Floats], Floats]
-) -> Floats:
-    """Give each robot a station. Squaring keeps paths from running through one another."""
-    lengths = distances(positions, stations)
-    longest = lengths[np.isfinite(lengths)].max(initial=0) + 1
-    return stations[linear_sum_assignment(np.minimum(lengths, 2 * longest) ** 2)[1]]

@@ -43,8 +43,7 @@ class FleetAdapter(MachineNode):
             list(_INTERFACES),
         )
         names = pick(chosen, scenario.robots, "robot") or list(scenario.robots)
-        if scenario.world.roadmap is not None:
-            scenario.world.roadmap.prepare()
+        scenario.world.prepare()
         window = Window(scenario) if interface == "turtlesim" else None
         self._patience = scenario.timeouts.pose
         self._links, listings = {}, {}

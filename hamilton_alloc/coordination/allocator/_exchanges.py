@@ -1,0 +1,59 @@
+"""Swaps the owners of robots that are in each other's way, so that they need not pass."""
+
+from ..machine import Clock, Timeouts
+from ..messages import Exchange, TeamState
+from ._ledger import Ledger
+from .settings import Edges, Geography
+
+
+class Exchanges:
+    """No team's size changes, so the allocation and the teams' estimates stay as they are."""
+
+    def __init__(
+        self, ledger: Ledger, geography: Geography, clock: Clock, timeouts: Timeouts
+    ) -> None:
+        self.count = 0
+        self._ledger, self._geography = ledger, geography
+        self._clock, self._timeouts = clock, timeouts
+        self._proposals: list[Exchange] = []
+
+    def hear(self, proposal: Exchange) -> None:
+        is_recent = abs(self._clock.now - proposal.stamp) <= self._timeouts.command
+        if is_recent and proposal.first_team != proposal.second_team:
+            self._proposals.append(proposal)
+
+    def forget(self) -> None:
+        self._proposals.clear()
+
+    def carry_out(self, edges: Edges) -> bool:
+        """Return whether any robots changed hands."""
+        before = self.count
+        for each in self._proposals:
+            if (
+                self._may_give(each.first_team, each.first)
+                and self._may_give(each.second_team, each.second)
+                and _are_linked(each.first_team, each.second_team, edges)
+            ):
+                self._ledger.exchange(each.first, each.second)
+                self.count += 1
+        self.forget()
+        return self.count > before
+
+    def _may_give(self, team: str, robot: str) -> bool:
+        entry, terms = self._ledger.entries.get(team), self._geography.terms.get(team)
+        return (
+            entry is not None
+            and entry.state == TeamState.PRESENT
+            and robot in entry.robots
+            and terms is not None
+            and terms.exchanges_robots
+        )
+
+
+def _are_linked(first: str, second: str, edges: Edges) -> bool:
+    """Whether trades could take a robot from one team to the other."""
+    reached, count = {first}, 0
+    while len(reached) > count:
+        count = len(reached)
+        reached.update(*(edge for edge in edges or () if not reached.isdisjoint(edge)))
+    return edges is None or second in reached
