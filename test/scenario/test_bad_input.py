@@ -54,6 +54,10 @@ LAUGHS = "".join(f"x-{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12)
         (REGION, "{rectangle: [0, 0, 2]}", 6, "[xmin, ymin, xmax, ymax]"),
         (REGION, "{rectangle: [0, 0, 2, 2], holes: [[1, 1], [1, 2]]}", 6, "list of polygons"),
         (EDGES, "world: {map: office.png}", 11, "give the map's YAML file"),
+        (EDGES, "simulation: {delay: -1}", 11, "zero or more"),
+        (EDGES, "simulation: {position_nose: 1}", 11, "did you mean 'position_noise'?"),
+        (EDGES, "simulation: {max_acceleration: 0}", 11, "positive"),
+        (EDGES, "unseen_robots: stop", 11, "one of ignore, wait"),
         (DENSITY, "{type: gausian}", 7, "one of uniform, gaussian"),
         (
             DENSITY,

@@ -215,6 +215,21 @@ def test_of_two_parted_adapters_only_the_one_that_hears_the_allocator_drives():
     assert not run.problems()
 
 
+@pytest.mark.parametrize("first_is_cut_off", [False, True])
+def test_a_standby_allocator_beyond_a_broken_link_does_not_let_both_sides_drive(first_is_cut_off):
+    run = transferring(adapters=2)
+    run.start("standby", like="allocator")
+    run.wait(0.5)
+    run.cut_off({"adapter_1", "team_c", "allocator" if first_is_cut_off else "standby"})
+    run.wait(1)
+    for _ in range(400):
+        run.step()
+        assert not (run.nodes["adapter_0"].twists.any() and run.nodes["adapter_1"].twists.any())
+        assert not (run.nodes["adapter_0"].obeyed and run.nodes["adapter_1"].obeyed)
+    run.cut_off(set())
+    assert run.settle() == [1, 2, 3]
+
+
 def test_adapters_that_hear_each_other_need_no_allocator():
     run = transferring(adapters=2)
     run.stop("allocator")

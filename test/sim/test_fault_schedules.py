@@ -1,6 +1,7 @@
 """Seeded storms of faults against the state machines that the ROS nodes run."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from hamilton_alloc.allocation import Team
 from hamilton_alloc.coordination.allocator.machine import AllocatorMachine
 from hamilton_alloc.coordination.fleet.machine import FleetMachine
 from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
+from support import lies
 from support.instances import random_edges, random_table
 from support.optima import dynamic_programme, exact_objective
 from support.scenarios import QUICK_ROBOT, Run
@@ -18,6 +20,16 @@ pytestmark = pytest.mark.slow
 
 NAMES = ["a", "b", "c"]
 STORM_SECONDS = 15
+LIES = [
+    lies.frozen,
+    lies.lost,
+    lies.reset,
+    lambda: lies.late(2),
+    lambda: lies.clock_behind(0.7),
+    lambda: lies.moves_times(-1),
+    lambda: lies.moves_times(1j),
+    lambda: lies.moves_times(3.28),
+]
 
 
 def random_scenario(random):
@@ -33,11 +45,8 @@ def random_scenario(random):
     ]
     edges = random_edges(random, NAMES, random.choice(["ring", "path"]))
     timeouts = {"lend": 5, "startup": 4, "team": 2, "robot": 2, "allocator": 2}
-    return {"robot": QUICK_ROBOT, "teams": teams, "edges": edges, "timeouts": timeouts}
-
-
-def memory_of(node):
-    return node._whereabouts if isinstance(node, AllocatorMachine) else node._copy.whereabouts
+    content = {"robot": QUICK_ROBOT, "teams": teams, "edges": edges, "timeouts": timeouts}
+    return content | {"unseen_robots": "wait"}
 
 
 class Referee:
@@ -45,7 +54,6 @@ class Referee:
 
     def __init__(self, run):
         self.run, self.rosters, self.orders, self.epochs = run, {}, set(), {}
-        self.forgotten = set()
         run.listeners.append(self.hear)
 
     def hear(self, message):
@@ -67,16 +75,7 @@ class Referee:
         for robot, team in (order for order in obeyed if order[0] in state.robots):
             assert (team, robot) in self.orders
             assert any(owners[robot] == team for owners in self.rosters[state.roster_epoch])
-        self.check_contact(adapters)
-
-    def check_contact(self, adapters):
-        """A silent robot cannot be avoided if no running node has seen it."""
-        run = self.run
-        if any(adapter.obeyed for adapter in adapters):
-            memories = [memory_of(node) for node in run.nodes.values()]
-            self.forgotten |= {r for r in run.muted if not any(m.has_seen(r) for m in memories)}
-        known = [name not in self.forgotten for name in run.scenario.robots]
-        assert pdist(run.bodies.poses[known, :2]).min(initial=1) >= 2 * QUICK_ROBOT["radius"]
+        assert pdist(self.run.bodies.poses[:, :2]).min() >= 2 * QUICK_ROBOT["radius"]
 
 
 def storm(run, random):
@@ -100,19 +99,35 @@ def storm(run, random):
             cut_off = {node for node in nodes if random.random() < 0.3}
         if random.random() < 0.03:
             run.muted ^= {random.choice(list(run.scenario.robots))}
+        if random.random() < 0.015:
+            robot = random.choice(list(run.scenario.robots))
+            if run.lies.pop(robot, None) is None:
+                run.lies[robot] = random.choice(LIES)()
         if random.random() < 0.005:
             run.clock_offset -= random.uniform(0, 100)
         run.step()
-    run.network = None
+    run.network, run.lies = None, {}
     for node in (node for node in nodes if node not in run.nodes):
         run.start(node)
+
+
+def do_as_told(run):
+    """Be the operator: switch on what is awaited, and vouch for robots that are still in doubt."""
+    if run.reports("unseen robots"):
+        run.muted.clear()
+    doubted = frozenset(robot for robot in run.scenario.robots if run.reports(f"{robot}: stopped"))
+    for withdrawn in (doubted, frozenset()) if doubted else ():
+        for node in run.nodes.values():
+            if isinstance(node, AllocatorMachine):
+                node.change(replace(node.settings, absent_robots=withdrawn))
+        run.wait(2)
 
 
 @pytest.mark.seeds(30, 1000)
 def test_survivors_reach_their_optimum_after_a_storm(seed):
     random = np.random.default_rng(seed)
     content = random_scenario(random)
-    run = Run(content, adapters=1 + seed % 2)
+    run = Run(content, adapters=1 + seed % 2, remembers=True)
     Referee(run)
     for _ in range(random.integers(0, 40)):
         run.step()
@@ -122,10 +137,9 @@ def test_survivors_reach_their_optimum_after_a_storm(seed):
     dead = {random.choice(NAMES)} if random.random() < 0.3 else set()
     for name in dead:
         run.stop(f"team_{name}")
-    calm_from = run.time
-    while run.time < calm_from + 10 or run.seen.settled_at is None:
-        assert run.time < calm_from + 120, run.problems()
-        run.step()
+    run.wait(8)
+    do_as_told(run)
+    run.settle(limit=110)
 
     roster = run.seen.roster.by_team
     survivors = [
