@@ -22,6 +22,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("seed", range(marker.args[metafunc.config.getoption("thorough")]))
 
 
+@pytest.fixture
+def thorough(request):
+    return request.config.getoption("thorough")
+
+
 class Result(NamedTuple):
     code: int
     out: str

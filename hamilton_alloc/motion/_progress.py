@@ -9,12 +9,13 @@ STUCK_AFTER = 30.0
 
 
 class Progress:
-    """Progress is being nearer to a goal than ever, or farther than ever on a way round."""
+    """Progress is being nearer to a goal than ever, or reaching new ground on a way round."""
 
     def __init__(self, route: Route, now: float) -> None:
         self.made_at = now
         self._nearest: list[tuple[Point, float]] = []
         self._anchor, self._farthest = route.position, 0.0
+        self._remaining = route.remaining
 
     def note(self, route: Route, now: float, stride: float) -> None:
         # Swaps may hand a goal back, so each goal that the robot has had keeps its record.
@@ -27,4 +28,7 @@ class Progress:
         else:
             self._nearest.insert(0, (route.goal, route.remaining))
         if (distance := math.dist(route.position, self._anchor)) > self._farthest + 4 * stride:
-            self.made_at, self._farthest = now, distance
+            self._farthest = distance
+            if route.remaining < self._remaining:  # Backing off is no way round.
+                self.made_at = now
+        self._remaining = route.remaining

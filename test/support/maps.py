@@ -1,9 +1,15 @@
-"""Nav2's own maps, where a copy is at hand."""
+"""Maps that others made, where a copy is at hand."""
 
 import os
 from pathlib import Path
 
 import pytest
+
+
+def public_map(name):
+    """One of the MovingAI path-finding benchmarks, drawn as a Nav2 map at one metre a cell."""
+    path = Path(os.environ.get("MOVINGAI_MAPS", "."), f"{name}.yaml").absolute()
+    return path if path.exists() else pytest.skip("needs MOVINGAI_MAPS set to the maps' folder")
 
 
 def nav2_map(name):

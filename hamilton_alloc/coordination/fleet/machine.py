@@ -104,7 +104,7 @@ class FleetMachine:
         if isinstance(message, TeamCommand):
             self._orders.hear(message)
         elif isinstance(message, Withdrawals):
-            if clock.is_news("withdrawals", message.stamp, math.inf):
+            if clock.is_news("withdrawals", message.stamp, patience.allocator):
                 self._withdrawn = set(message.robots)
         elif isinstance(message, FleetState | Tracking) and message.adapter != self._identity:
             sender, age = (type(message).__name__, message.adapter), max(now - message.stamp, 0.0)

@@ -1,0 +1,142 @@
+"""Whole fleets in lanes, dead ends and single doors."""
+
+import json
+from statistics import median
+
+import numpy as np
+import pytest
+
+from hamilton_alloc.coordination.messages import Exchange
+from hamilton_alloc.motion.navigator import RobotState
+from hamilton_alloc.scenario import load_scenario
+from support.layouts import ROBOT, generated
+from support.maps import public_map
+from support.scenarios import Run
+
+pytestmark = pytest.mark.slow
+
+
+def slowdown(run):
+    """Settle, and return the time taken over that of the longest way from a start to an end."""
+    run.settle(limit=400)
+    run.assert_nothing_was_touched()
+    world = run.scenario.world
+    ends = zip(run.scenario.starting_poses[:, :2], run.bodies.poses[:, :2], strict=True)
+    paths = (np.vstack([start, world.roadmap.path(start, end)]) for start, end in ends)
+    longest = max(np.linalg.norm(np.diff(path, axis=0), axis=1).sum() for path in paths)
+    return run.time / (longest / world.robot.max_speed)
+
+
+def test_generated_layouts_drain_within_twice_the_free_driving_time(thorough):
+    seeds = range(200 if thorough else 4)
+    assert median(slowdown(Run(generated(seed))) for seed in seeds) < 2
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "height", "sizes"),
+    [
+        ("warehouse-10-20-10-2-1", 161, 63, (20, 5, 13, 2)),
+        ("warehouse-10-20-10-2-1", 161, 63, (40, 15, 35, 10)),
+        ("room-32-32-4", 32, 32, (40, 15, 35, 10)),
+        ("maze-32-32-2", 32, 32, (40, 15, 35, 10)),
+    ],
+)
+def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, thorough, write):
+    corners = [(x, y) for y in (0, height / 2) for x in (0, width / 2)]
+    teams = [
+        {
+            "name": f"quarter_{i}",
+            "robots": sizes[i],
+            "weight": (1, 4, 1, 8)[i],
+            "region": {"rectangle": [x, y, x + width / 2, y + height / 2]},
+        }
+        for i, (x, y) in enumerate(corners)
+    ]
+    content = {"robot": ROBOT, "world": {"map": str(public_map(name))}, "teams": teams}
+    files = (write(json.dumps(content | {"seed": seed})) for seed in range(20 if thorough else 1))
+    assert median(slowdown(Run(load_scenario(file))) for file in files) < 2
+
+
+def one_lane(west, east, **changes):
+    """Two rooms and a lane of 12 m. Each team's robots start in the other team's room."""
+    walls = [{"rectangle": [5, 0, 17, 2.5]}, {"rectangle": [5, 3.5, 17, 6]}]
+    teams = [
+        {
+            "name": name,
+            "location": [home, 3],
+            "robots": [{"name": f"{name}_{i}", "pose": pose} for i, pose in enumerate(poses)],
+            "values": [0] + [1] * 9,
+            "min_robots": len(poses),
+        }
+        for name, home, poses in (("west", 1.5, west), ("east", 20.5, east))
+    ]
+    world = {"bounds": [0, 0, 22, 6], "obstacles": walls}
+    return {"robot": ROBOT, "world": world, "teams": teams} | changes
+
+
+def head_on(**changes):
+    return one_lane([[19, 3], [19, 1], [20, 5]], [[3, 3], [3, 5], [2, 1]], **changes)
+
+
+def assert_all_are_home(run):
+    run.assert_nothing_was_touched()
+    for robot, team in run.seen.roster.owners.items():
+        assert (run.position(robot)[0] < 5) == (team == "west")
+
+
+@pytest.mark.parametrize("adapters", [1, 2])
+def test_robots_that_meet_in_a_lane_swap_teams_and_no_round_is_held_for_it(adapters):
+    run = Run(one_lane([[14, 3]], [[8, 3]]), adapters=adapters)
+    assert run.settle(limit=20) == [1, 1]
+    assert run.seen.roster.owners == {"west_0": "east", "east_0": "west"}
+    assert len(run.seen.rounds) == 1
+    assert_all_are_home(run)
+
+
+@pytest.mark.parametrize("adapters", [1, 2])
+def test_teams_that_cannot_trade_take_the_lane_in_turns(adapters):
+    run = Run(head_on(edges=[]), adapters=adapters)
+    listed = {name: robot.team for name, robot in run.scenario.robots.items()}
+    run.wait(1)
+    while run.seen.settled_at is None:
+        run.step()
+        x = run.bodies.poses[:, 0]
+        in_lane = {listed[name] for name, at in zip(listed, x, strict=True) if 5.5 < at < 16.5}
+        assert len(in_lane) < 2
+        assert run.time < 90
+    assert run.seen.roster.owners == listed
+    assert_all_are_home(run)
+
+
+def test_robots_that_cannot_swap_get_out_of_a_lane_that_both_are_in():
+    run = Run(one_lane([[14, 3]], [[8, 3]], edges=[]))
+    run.settle()
+    assert_all_are_home(run)
+
+
+def test_late_and_repeated_proposals_swap_nobody_back():
+    run = Run(head_on())
+    run.network = lambda sender, receiver: (0.1, 0.4, 0.8)
+    assert run.settle(limit=60) == [3, 3]
+    assert_all_are_home(run)
+
+
+def test_a_proposal_for_robots_that_have_other_owners_changes_nothing():
+    run = Run(one_lane([[2, 3]], [[20, 3]]))
+    run.settle()
+    before = run.seen.roster.owners
+    proposal = Exchange(run.time, "west_0", "east", 0, 0, "east_0", "west", 0, 0)
+    run.nodes["allocator"].receive(run.time, proposal)
+    run.wait(1)
+    assert run.seen.roster.owners == before
+
+
+def test_a_robot_that_shuffles_without_progress_is_stuck_after_30_s_and_its_blocker_is_named():
+    run = Run(one_lane([[19, 3]], [[11, 3], [21, 1]], edges=[]))
+    run.wait(0.2)
+    run.muted = {"east_0"}
+    run.until(lambda: run.position("west_0")[0] < 13.5)
+    run.wait(29)
+    assert not run.reports("stuck")
+    run.until(lambda: run.reports("east_0 blocks its way at (11.0, 3.0)"), limit=20)
+    assert run.seen.finish(run.scenario, "optimal").states[-1, 0] == RobotState.STUCK
