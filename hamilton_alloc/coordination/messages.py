@@ -161,6 +161,10 @@ class TeamCommand:
     measured_value: float
 
 
+Sighting = tuple[float, float, int]
+"""x, y and the RobotState."""
+
+
 @dataclass(frozen=True)
 class FleetState:
     stamp: float
@@ -175,28 +179,16 @@ class FleetState:
     yaw: Sequence[float]
 
     @cached_property
-    def sightings(self) -> dict[str, "Sighting"]:
-        rows = zip(self.robots, self.x, self.y, self.states, strict=False)
-        return {robot: Sighting(x, y, state) for robot, x, y, state in rows}
+    def sightings(self) -> dict[str, Sighting]:
+        rows = zip(self.x, self.y, self.states, strict=False)
+        return dict(zip(self.robots, rows, strict=False))
 
     @cached_property
     def live(self) -> frozenset[str]:
         """The robots whose poses are current."""
-        return frozenset(
-            robot
-            for robot, seen in self.sightings.items()
-            if not seen.is_silent and math.isfinite(seen.x + seen.y)
-        )
-
-
-class Sighting(NamedTuple):
-    x: float
-    y: float
-    state: int
-
-    @property
-    def is_silent(self) -> bool:
-        return self.state == RobotState.SILENT
+        rows = zip(self.robots, self.x, self.y, self.states, strict=False)
+        silent = RobotState.SILENT
+        return frozenset(r for r, x, y, state in rows if state != silent and math.isfinite(x + y))
 
 
 @dataclass(frozen=True)

@@ -27,14 +27,21 @@ class RosterCopy:
         return self.roster.epoch if self.roster else 0
 
     @property
+    def owners(self) -> dict[str, str]:
+        return self.roster.owners if self.roster else {}
+
+    @property
     def is_fresh(self) -> bool:
         """Whether the allocator has been heard just now."""
         return self._clock.since("roster") <= 2 * HEARTBEAT
 
     def receive(self, message: Message) -> None:
-        self.whereabouts.receive(message)
-        if isinstance(message, Roster | FleetState):
-            self.stop_revision = max(self.stop_revision, message.stop_revision)
+        if not isinstance(message, (Roster, FleetState)):
+            return
+        if isinstance(message, FleetState) or message.silent_robots:
+            self.whereabouts.receive(message)
+        if message.stop_revision > self.stop_revision:
+            self.stop_revision = message.stop_revision
         if isinstance(message, RosterBackup):
             if message.epoch > self.epoch:
                 self.roster = message

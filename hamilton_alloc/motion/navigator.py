@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Bools, Floats, as_points, norm
+from ..arrays import Bools, Floats, as_points, from_points, norm
 from ._hold_ups import cause_of_hold_up
 from ._journeys import Journeys
 from ._progress import STUCK_AFTER
@@ -139,7 +139,7 @@ class Navigator:
             for name, route in moving.items()
             if name in driven
         }
-        table[list(rows)] = np.reshape(list(rows.values()), (-1, 6))
+        table[list(rows)] = from_points(rows.values(), 6)
         legs, remaining, allowance = table[:, 2:4] - table[:, :2], table[:, 4], table[:, 5]
         lengths = norm(legs)
         reach = np.minimum(remaining, lengths + 2 * self._world.robot.radius)  # Slow for corners.

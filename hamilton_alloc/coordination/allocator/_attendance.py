@@ -25,9 +25,9 @@ class Attendance:
 
     def hear_fleet(self, state: FleetState) -> None:
         if self._clock.is_news(state.adapter, state.stamp, self._timeouts.robot):
-            for robot, seen in state.sightings.items():
+            for robot, (x, y, _) in state.sightings.items():
                 if robot in state.live:
-                    self.positions[robot] = seen.x, seen.y
+                    self.positions[robot] = x, y
                     self._clock.mark(("robot", robot))
 
     def hear_tracking(self, tracking: Tracking) -> None:

@@ -36,12 +36,12 @@ class Floor:
         self._robot, self._clock, self._timeouts = robot, clock, timeouts
 
     def hear_fleet(self, state: FleetState, age: float) -> None:
-        for name, seen in state.sightings.items():
+        for name, (x, y, _) in state.sightings.items():
             if name in state.live:
-                self.heard_of[name] = seen.x, seen.y
+                self.heard_of[name] = x, y
                 self._clock.mark(("pose", name), ago=age)
-            elif math.isfinite(seen.x + seen.y):
-                self.heard_of.setdefault(name, (seen.x, seen.y))
+            elif math.isfinite(x + y):
+                self.heard_of.setdefault(name, (x, y))
 
     def hear_of_silent(self, silent: Mapping[str, LastSeen]) -> None:
         for name, (point, age) in silent.items():

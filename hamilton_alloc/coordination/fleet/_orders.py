@@ -1,16 +1,10 @@
 """The goals that teams have sent, and which of them count."""
 
 import math
-from typing import NamedTuple
 
 from ...arrays import Point
 from ..machine import Clock, Finding, Level, Timeouts
 from ..messages import Roster, TeamCommand, TeamState
-
-
-class Order(NamedTuple):
-    team: str
-    goal: Point
 
 
 class Orders:
@@ -28,13 +22,13 @@ class Orders:
             self._goals[command.team] = dict(zip(command.robots, points, strict=True))
             self._clock.mark(("command", command.team))
 
-    def current(self, roster: Roster) -> dict[str, Order]:
-        """Return the order of each robot that has a fresh one from its owner."""
-        orders: dict[str, Order] = {}
+    def current(self, roster: Roster) -> dict[str, Point]:
+        """Return the goal of each robot that has a fresh one from its owner."""
+        orders: dict[str, Point] = {}
         for entry in roster.teams:
             is_fresh = self._clock.since(("command", entry.team)) <= self._timeouts.command
             goals = self._goals[entry.team] if is_fresh and entry.state != TeamState.LEFT else {}
-            orders |= {r: Order(entry.team, goals[r]) for r in entry.robots if r in goals}
+            orders |= {robot: goals[robot] for robot in entry.robots if robot in goals}
         return orders
 
     def health(self) -> list[Finding]:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from ...arrays import Floats, Pose
+from ...arrays import Floats, Point, Pose, from_points
 from ...motion.navigator import Navigator, RobotState
 from ...motion.world import World
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
@@ -23,7 +24,7 @@ from ..messages import (
 )
 from ..roster_copy import RosterCopy
 from ._floor import Floor, Scene
-from ._orders import Order, Orders
+from ._orders import Orders
 from ._peers import Peers
 from ._trial_runs import run_trials
 from .tracking.frame import Listing
@@ -127,8 +128,9 @@ class FleetMachine:
 
         state = self._fleet_state(now, scene, states)
         self._copy.whereabouts.receive(state)
+        owners = self._copy.owners
         exchanges = [
-            Exchange(now, a, orders[a].team, *orders[a].goal, b, orders[b].team, *orders[b].goal)
+            Exchange(now, a, owners[a], *orders[a], b, owners[b], *orders[b])
             for a, b in self._navigator.swaps
             if a in orders and b in orders
         ]
@@ -189,20 +191,17 @@ class FleetMachine:
             return self._unseen
         return self._unseen - self._withdrawn if self._config.waits_for_unseen else set()
 
-    def _drive(self, scene: Scene, orders: Mapping[str, Order]) -> list[RobotState]:
+    def _drive(self, scene: Scene, orders: Mapping[str, Point]) -> list[RobotState]:
         """Set the twists, and return the states of the scene's tracked robots."""
         roster, count = self._copy.roster, len(scene.rows)
         is_held = self.is_stopped or self._awaited() or self._peers.unaccounted(self._withdrawn)
         may_move = np.full(len(self.robots), roster is not None and not is_held)
         may_move[[self.robots.index(name) for name in self._contested]] = False
-        goals = np.reshape(
-            [orders[n].goal if n in orders else _NO_GOAL for n in scene.names], (-1, 2)
-        )
+        goals = from_points([orders.get(name, _NO_GOAL) for name in scene.names])
         goals[~scene.is_live] = goals[:count][~may_move[scene.rows]] = np.nan
         is_ordered = ~np.isnan(goals[:count, 0])
-        self.obeyed = {
-            scene.names[i]: orders[scene.names[i]].team for i in np.flatnonzero(is_ordered)
-        }
+        owners = self._copy.owners
+        self.obeyed = {name: owners[name] for name in compress(scene.names, is_ordered.tolist())}
 
         now = self._clock.elapsed
         rates = run_trials(now, self._tracker, self._navigator, scene, goals, may_move)
@@ -213,11 +212,10 @@ class FleetMachine:
         twists[list(rates), 2] = list(rates.values())
         self.twists = np.zeros_like(self.twists)
         self.twists[scene.rows] = twists[:count]
-        for place, row in enumerate(scene.rows.tolist()):
-            if not scene.is_live[place]:
-                states[place] = RobotState.SILENT
-            elif is_ordered[place] and not self._tracker.is_confirmed(row):
-                states[place] = RobotState.MOVING
+        for place in np.flatnonzero(is_ordered & ~self._tracker.is_confirmed[scene.rows]).tolist():
+            states[place] = RobotState.MOVING
+        for place in np.flatnonzero(~scene.is_live[:count]).tolist():
+            states[place] = RobotState.SILENT
         return states[:count]
 
     def _fleet_state(self, now: float, scene: Scene, states: list[RobotState]) -> FleetState:
@@ -226,7 +224,7 @@ class FleetMachine:
         names = scene.names[:count] + unheard
         sighted = np.reshape([(*self._floor.heard_of[name], 0.0) for name in unheard], (-1, 3))
         x, y, yaw = np.concatenate([self._tracker.whereabouts()[scene.rows], sighted]).T.tolist()
-        owners = copy.roster.owners if copy.roster else {}
+        owners = copy.owners
         return FleetState(
             now,
             self._identity,

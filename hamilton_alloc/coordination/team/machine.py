@@ -80,6 +80,8 @@ class TeamMachine:
     def receive(self, now: float, message: Message) -> None:
         self._clock.advance(now)
         self._copy.receive(message)
+        if isinstance(message, Roster):
+            return
         timeout = self._config.timeouts.command
         if isinstance(message, FleetState):
             if self._clock.is_news(message.adapter, message.stamp, timeout):
@@ -157,7 +159,7 @@ class TeamMachine:
         settled = (
             worked is not None
             and len(names) == len(robots)
-            and all(seen.state == RobotState.ARRIVED for seen in self._sightings.values())
+            and all(state == RobotState.ARRIVED for _, _, state in self._sightings.values())
             and self._clock.since("deployed") > self._config.timeouts.command + HEARTBEAT
         )
         x, y = goals.T.tolist()

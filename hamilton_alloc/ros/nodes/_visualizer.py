@@ -79,10 +79,10 @@ class _Live:
         )
 
     def _see_fleet(self, state: FleetState) -> None:
-        for (name, seen), team in zip(state.sightings.items(), state.teams, strict=False):
-            self._robots[name] = seen.x, seen.y, self._teams.get(team, -1), seen.state
+        for (name, (x, y, status)), team in zip(state.sightings.items(), state.teams, strict=False):
+            self._robots[name] = x, y, self._teams.get(team, -1), status
             has_set_off = state.stamp > self._sent_at.get(name, np.inf) + _SETTING_OFF
-            if has_set_off and seen.state == RobotState.ARRIVED:
+            if has_set_off and status == RobotState.ARRIVED:
                 del self._sent_at[name]
 
     def _see_roster(self, roster: Roster) -> None:

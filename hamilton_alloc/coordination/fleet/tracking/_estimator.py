@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Complexes, Floats, Ints, Pose, to_complex, to_vectors
+from ....arrays import Complexes, Floats, Ints, Pose, from_points, to_complex, to_vectors
 from ....motion.handling import Handling
 from ....motion.robot import RobotModel
 from ...machine import CONTROL_PERIOD
@@ -133,7 +133,7 @@ class Estimator:
     def _take(self, reports: Mapping[int, tuple[Pose, float]]) -> Ints:
         self._history.append((self._reported_at.copy(), self.reported.copy()))
         rows = np.fromiter(reports, dtype=int, count=len(reports))
-        table = np.array([(*pose, age) for pose, age in reports.values()]).reshape(-1, 4)
+        table = from_points([(*pose, age) for pose, age in reports.values()], 4)
         self.reported[:, rows] = to_complex(table), table[:, 2]
         self._reported_at[rows] = self._response.now - table[:, 3]
         new = rows[np.isnan(self._filter.points[rows])]

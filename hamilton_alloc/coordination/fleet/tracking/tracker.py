@@ -137,8 +137,11 @@ class Tracker:
                 handling.offset[row] = offset.real, offset.imag
         return replace(handling, tolerance=np.maximum(handling.tolerance, handling.least_speed / 4))
 
-    def is_confirmed(self, row: int) -> bool:
-        return row not in self._probations
+    @property
+    def is_confirmed(self) -> Bools:
+        is_confirmed = np.ones(len(self.robots), dtype=bool)
+        is_confirmed[list(self._probations)] = False
+        return is_confirmed
 
     def measurements(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Return each robot's noise, delay, margin and braking distance."""
