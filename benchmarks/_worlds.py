@@ -6,6 +6,27 @@ from pathlib import Path
 from typing import Any
 
 
+def write_warehouse(path: Path) -> Path:
+    """Write 100 robots among 200 shelves, with lanes that fit one. Many must change sides."""
+    shelves = [
+        {"rectangle": [x, y, x + 10, y + 2]} for x in range(25, 135, 11) for y in range(1, 61, 3)
+    ]
+    quarters = [(0, 0, 40, 1), (80, 0, 15, 4), (0, 30.5, 35, 1), (80, 30.5, 10, 8)]
+    teams = [
+        {
+            "name": f"quarter_{i}",
+            "robots": robots,
+            "weight": weight,
+            "region": {"rectangle": [x, y, x + 79, y + 30.5]},
+        }
+        for i, (x, y, robots, weight) in enumerate(quarters)
+    ]
+    world = {"bounds": [0, 0, 159, 61], "obstacles": shelves}
+    robot = {"radius": 0.3, "max_speed": 1}
+    path.write_text(json.dumps({"robot": robot, "world": world, "teams": teams}))
+    return path
+
+
 def write_districts(path: Path, teams: int, last_event: float | None = None) -> Path:
     """Write a grid of teams with ten robots each on average, and weights that force transfers.
 

@@ -154,26 +154,6 @@ def test_withdrawing_and_returning_a_robot_dismisses_the_doubt():
     run.assert_nothing_was_touched()
 
 
-@pytest.mark.parametrize(
-    "obeyed",
-    [
-        lambda twist: twist * (np.abs(twist) >= [0.05, 0.05, 0]),
-        lambda twist: twist * (np.abs(twist) >= [0.05, 0.05, 0.1]),
-        lambda twist: np.trunc(100 * twist) / 100,
-        lambda twist: 0.85 * twist,
-        lambda twist: 1.15 * twist,
-    ],
-    ids=["dead band", "dead band in turning", "truncated", "weak", "strong"],
-)
-def test_a_robot_that_does_not_quite_obey_settles_without_a_warning(obeyed):
-    run = WatchedRun(pen())
-    command = run.bodies.command
-    run.bodies.command = lambda rows, twist: command(rows, obeyed(twist))
-    assert run.settle() == [1, 3]
-    assert not run.alarms
-    run.assert_nothing_was_touched()
-
-
 def test_a_doubt_and_its_zone_outlive_the_adapter():
     run, robot = under_way(remembers=True)
     run.lies[robot] = lies.reset()

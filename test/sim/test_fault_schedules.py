@@ -14,7 +14,7 @@ from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
 from support import lies
 from support.instances import random_edges, random_table
 from support.optima import dynamic_programme, exact_objective
-from support.scenarios import QUICK_ROBOT, Run
+from support.scenarios import QUICK_ROBOT, Run, load
 
 pytestmark = pytest.mark.slow
 
@@ -47,6 +47,18 @@ def random_scenario(random):
     timeouts = {"lend": 5, "startup": 4, "team": 2, "robot": 2, "allocator": 2}
     content = {"robot": QUICK_ROBOT, "teams": teams, "edges": edges, "timeouts": timeouts}
     return content | {"unseen_robots": "wait"}
+
+
+def with_listed_poses(content):
+    """Without them, odometry that is reset before its first report looks just like the truth."""
+    scenario = load(content)
+    robots = list(zip(scenario.robots.values(), scenario.starting_poses.tolist(), strict=True))
+    teams = [
+        team
+        | {"robots": [{"name": r.name, "pose": p} for r, p in robots if r.team == team["name"]]}
+        for team in content["teams"]
+    ]
+    return content | {"teams": teams}
 
 
 class Referee:
@@ -127,7 +139,7 @@ def do_as_told(run):
 def test_survivors_reach_their_optimum_after_a_storm(seed):
     random = np.random.default_rng(seed)
     content = random_scenario(random)
-    run = Run(content, adapters=1 + seed % 2, remembers=True)
+    run = Run(with_listed_poses(content), adapters=1 + seed % 2, remembers=True)
     Referee(run)
     for _ in range(random.integers(0, 40)):
         run.step()

@@ -6,6 +6,7 @@ import yaml
 
 from hamilton_alloc.coordination.messages import Tracking
 from hamilton_alloc.scenario import load_scenario
+from support import sloppiness
 from support.layouts import generated
 from support.maps import nav2_map
 from support.scenarios import ROOT, WatchedRun, pen
@@ -73,6 +74,23 @@ def test_robots_come_to_rest_and_stay_there(model, adapters):
     before = run.bodies.poses.copy()
     run.wait(30)
     assert run.bodies.poses == pytest.approx(before, abs=1e-9)
+
+
+@pytest.mark.parametrize("make", sloppiness.OF_COMMANDS)
+@pytest.mark.seeds(1, 10)
+def test_robots_that_do_not_quite_obey_settle_without_a_warning(make, seed):
+    run, obeyed = WatchedRun(pen()), make(np.random.default_rng(seed))
+    command = run.bodies.command
+    run.bodies.command = lambda rows, twist: command(rows, obeyed(twist))
+    assert_works(run)
+
+
+@pytest.mark.parametrize("make", sloppiness.OF_POSES)
+@pytest.mark.seeds(1, 10)
+def test_robots_with_untidy_poses_settle_without_a_warning(make, seed):
+    run, random = WatchedRun(pen()), np.random.default_rng(seed)
+    run.lies = {robot: make(random) for robot in run.scenario.robots}
+    assert_works(run)
 
 
 def test_noise_and_delay_are_measured_from_each_robots_own_reports():

@@ -101,7 +101,8 @@ class PoseFilter:
         rates = np.array([self._travel[0, rows], self._turned[rows]]) / _MEMORY[0]
         noticeable = 6 * spread + 1.5 * expected + 0.1 * rates + [[0.02], [0.1]]
         is_sudden = abs(errors) > noticeable
-        has_leapt = (is_sudden & (abs(errors) > [[SMALL_JUMP], [SMALL_TURN]] + 2 * spread)).any(0)
+        small = [[SMALL_JUMP], [SMALL_TURN]] + 2 * spread + expected
+        has_leapt = (is_sudden & (abs(errors) > small)).any(axis=0)
         has_jumped = is_sudden.any(axis=0) & (times - self.jumped_at[rows] > _BETWEEN_JUMPS)
         has_jumped |= has_leapt
         self.jumped_at[rows[has_jumped]] = times[has_jumped]

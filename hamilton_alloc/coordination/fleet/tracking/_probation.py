@@ -94,7 +94,7 @@ class Probation:
         trial.step(seconds, move, turn, point, yaw)
         if trial.failure is not None:
             is_harmless = isinstance(trial, TurnTrial) and trial.failure.kind is Kind.UNRESPONSIVE
-            self._failures += not is_harmless
+            self._failures += (not is_harmless) + trial.has_failed_twice
             self._pause = _LONG_PAUSE
             self.suspect(trial.failure)
         elif trial.has_passed and isinstance(trial, TurnTrial):

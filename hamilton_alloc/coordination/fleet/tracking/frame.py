@@ -8,7 +8,7 @@ import cmath
 import math
 from typing import NamedTuple
 
-from ....arrays import Pose, wrapped
+from ....arrays import Point, Pose, wrapped
 from . import _doubts
 from ._doubts import Doubt
 from ._filter import SMALL_JUMP, SMALL_TURN
@@ -42,6 +42,12 @@ class Frame:
     @property
     def was_reset(self) -> bool:
         return self.doubt == _doubts.reset()
+
+    @property
+    def unrefuted_listing(self) -> Point | None:
+        """The listed position, until the robot has reported enough to show where it is instead."""
+        is_open = self.first is not None and not self.is_checked and self.record is None
+        return self.listed[:2] if is_open and self.listed else None
 
     def place(self, raw: Pose) -> Pose:
         """Take a report, and return it in the world frame."""

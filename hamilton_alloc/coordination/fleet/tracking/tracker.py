@@ -159,6 +159,8 @@ class Tracker:
                 zones.append(Zone(name, zone.centre.real, zone.centre.imag, zone.radius, text))
             elif doubt:
                 zones.append(Zone(name, math.nan, math.nan, math.nan, text))
+            elif (listed := self._frames[row].unrefuted_listing) is not None:
+                zones.append(Zone(name, *listed, 0.0, ""))
             if doubt and not probation.is_refuted and not cmath.isnan(point):
                 zones.append(
                     Zone(name, point.real, point.imag, 2 * self._estimator.noise[row], text)
