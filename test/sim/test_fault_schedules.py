@@ -135,6 +135,11 @@ def do_as_told(run):
         run.wait(2)
 
 
+@pytest.mark.parametrize("hard_seed", [50, 257, 337, 362])
+def test_the_hardest_storms_found(hard_seed):
+    test_survivors_reach_their_optimum_after_a_storm(hard_seed)
+
+
 @pytest.mark.seeds(30, 1000)
 def test_survivors_reach_their_optimum_after_a_storm(seed):
     random = np.random.default_rng(seed)

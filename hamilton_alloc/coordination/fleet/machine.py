@@ -239,6 +239,7 @@ class FleetMachine:
         )
 
     def _tracking(self, now: float, zones: list[Zone]) -> list[Message]:
+        zones = zones + self._tracker.strays()
         if not self._clock.is_due("tracking", HEARTBEAT) and repr(zones) == repr(self._announced):
             return []
         self._announced = zones

@@ -108,17 +108,26 @@ class Estimator:
         """Return where a robot comes to rest if it is stopped now and has done as it was told."""
         return self._zone(row, self._strayed()[row])
 
+    def offsets(self) -> Complexes:
+        """Return the way from each estimate to where its commands lead, if that matters."""
+        robot, pose_filter = self._robot, self._filter
+        is_recent = self._response.now - pose_filter.jumped_at < _UNPROVEN_FOR
+        offsets = -pose_filter.drift[0] - pose_filter.unproven * is_recent
+        return offsets * (abs(offsets) > robot.guard - robot.radius + self.noise)
+
+    def stopped_astray(self) -> Ints:
+        """Return the rows that have all but stopped, a radius or more from where they should be."""
+        is_astray = abs(self._filter.drift[0]) > self._robot.radius + 4 * self.noise
+        return np.flatnonzero(is_astray & (abs(self._response.velocity) < creep_speed(self._robot)))
+
     def handling(self) -> Handling:
-        robot, response, pose_filter = self._robot, self._response, self._filter
+        robot, response = self._robot, self._response
         speed, least = abs(response.velocity), self._dead_bands.least_speed
         margin = 1.2 * self.noise + 0.1 * speed * response.delay
         top_speed = robot.max_speed * self.speed_share
         top_speed *= _BRISK_DELAY / np.maximum(response.delay, _BRISK_DELAY)
         # Speeding up faster than a robot is known to manage is how it shows what it can do.
         ramp = np.minimum(3 * response.acceleration, robot.max_speed / _QUICKEST_START)
-        is_recent = response.now - pose_filter.jumped_at < _UNPROVEN_FOR
-        offset = -pose_filter.drift[0] - pose_filter.unproven * is_recent
-        offset *= abs(offset) > robot.guard - robot.radius + self.noise
         return Handling(
             margin=margin,
             tolerance=np.maximum(robot.goal_tolerance, np.maximum(2.8 * self.noise, least / 4)),
@@ -127,7 +136,7 @@ class Estimator:
             reaction_time=np.maximum(robot.reaction_time, 2 * response.delay),
             braking=0.8 * response.acceleration,
             velocity=to_vectors(response.velocity * np.exp(1j * self.yaws)),
-            offset=to_vectors(offset),
+            offset=to_vectors(self.offsets()),
         )
 
     def _take(self, reports: Mapping[int, tuple[Pose, float]]) -> Ints:

@@ -11,6 +11,7 @@ from .trials import DriveTrial, Trial, TurnTrial
 # Seconds of standing still: after a new doubt, and after a failed trial.
 _PAUSE = 1.5
 _LONG_PAUSE = 5.0
+_LATEST_REPORT = 2.5
 _MOST_FAILURES = 2
 _MOST_RESTLESS_STEPS = 30
 _MOST_YAW_NOISE = 0.3
@@ -51,7 +52,9 @@ class Probation:
         return rest
 
     def suspect(self, doubt: Doubt) -> None:
-        self.doubt, self._pause = doubt, max(self._pause, _PAUSE)
+        # Late reports of earlier moves must not be taken for the answer to a trial.
+        pause = _PAUSE + _LATEST_REPORT * (doubt.kind is Kind.UNRESPONSIVE)
+        self.doubt, self._pause = doubt, max(self._pause, pause)
         self.break_off()
 
     def refute(self, doubt: Doubt) -> None:

@@ -13,7 +13,8 @@ from ...machine import CONTROL_PERIOD
 _ACCELERATIONS = np.array([np.inf, 2.5, 1.5, 1.0, 0.7, 0.5, 0.35, 0.25, 0.15])
 _DELAYS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0])
 _STEPS_KEPT = 40
-# Misfits are in squared standard deviations. The cap lets new evidence overturn old.
+# Misfits are in squared standard deviations. The cap lets new evidence overturn old, though
+# not at a stroke.
 _PLAUSIBLE = 6.0
 _MOST_MISFIT = 60.0
 # Among equally good hypotheses, the nearest to an ideal robot wins.
@@ -82,7 +83,7 @@ class Response:
         misfit = (error.real**2 + error.imag**2) / variance + turn_error**2 / yaw_variance
         # Reports that no hypothesis explains say little about any.
         misfit /= np.maximum(misfit.min(axis=(1, 2), keepdims=True) / 4, 1)
-        total = self._misfit[rows] + misfit
+        total = self._misfit[rows] + np.minimum(misfit, _MOST_MISFIT / 3)
         total = np.minimum(total - total.min(axis=(1, 2), keepdims=True), _MOST_MISFIT)
         self._misfit[rows] = total
 

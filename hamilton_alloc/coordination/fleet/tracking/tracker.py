@@ -91,6 +91,9 @@ class Tracker:
 
         for event in estimator.step(seconds, twists, reports):
             self._react(event, gaps[event.row])
+        # Straying that has not yet added up to a doubt would be forgotten as the robot stands.
+        for row in estimator.stopped_astray().tolist():
+            self._probations.setdefault(row, Probation(self._world.robot, estimator.zone(row)))
         self._check_places(others)
         for row, probation in list(self._probations.items()):
             point, yaw = estimator.reported[:, row].tolist()
@@ -131,9 +134,10 @@ class Tracker:
         for row, probation in self._probations.items():
             handling.top_speed[row] = handling.least_speed[row] = creep
             handling.offset[row] = 0
-            is_carried = probation.doubt is None or probation.doubt.kind is Kind.JUMPED
-            if isinstance(probation.trial, DriveTrial) and probation.zone and not is_carried:
-                offset = probation.zone.centre + probation.trial.asked - self._estimator.points[row]
+            zone, doubt = probation.zone, probation.doubt
+            may_be_there = zone and (doubt.kind is not Kind.JUMPED if doubt else zone.radius)
+            if isinstance(probation.trial, DriveTrial) and zone and may_be_there:
+                offset = zone.centre + probation.trial.asked - self._estimator.points[row]
                 handling.offset[row] = offset.real, offset.imag
         return replace(handling, tolerance=np.maximum(handling.tolerance, handling.least_speed / 4))
 
@@ -155,7 +159,7 @@ class Tracker:
         for row, probation in self._probations.items():
             name, zone, doubt = self.robots[row], probation.zone, probation.doubt
             text, point = doubt.text if doubt else "", self._estimator.reported[0, row]
-            if zone and (doubt or zone.radius):
+            if zone and (doubt or zone.radius or not self._frames[row].is_checked):
                 zones.append(Zone(name, zone.centre.real, zone.centre.imag, zone.radius, text))
             elif doubt:
                 zones.append(Zone(name, math.nan, math.nan, math.nan, text))
@@ -166,6 +170,14 @@ class Tracker:
                     Zone(name, point.real, point.imag, 2 * self._estimator.noise[row], text)
                 )
         return zones
+
+    def strays(self) -> list[Zone]:
+        """Return where the commands have taken robots whose poses differ, but are not in doubt."""
+        points = self._estimator.points + (offsets := self._estimator.offsets())
+        return [
+            Zone(self.robots[row], points[row].real, points[row].imag, 0.0, "")
+            for row in np.flatnonzero((offsets != 0) & self.is_confirmed).tolist()
+        ]
 
     def whereabouts(self) -> Floats:
         """Return the poses to publish: for a robot in doubt, where its commands have taken it."""
@@ -180,7 +192,7 @@ class Tracker:
         handling, records = self._estimator.handling(), {}
         speeds = np.maximum(norm(handling.velocity), norm(twists))
         radii = speeds * (COMMAND_TIMEOUT + speeds / (2 * handling.braking))
-        radii += handling.margin + norm(handling.offset)
+        radii += handling.margin + norm(handling.offset) * self.is_confirmed
         for row, (x, y, _) in enumerate(self.whereabouts().tolist()):
             frame, probation = self._frames[row], self._probations.get(row)
             if frame.first is None or math.isnan(x) or (frame.record and not frame.is_checked):
