@@ -1,5 +1,6 @@
 """Where the robots that have gone quiet were last seen."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ from ..arrays import Point
 from ..motion.robot import RobotModel
 from .machine import CONTROL_PERIOD, Clock, Timeouts
 from .messages import FleetState, LastSeen, Message, Roster
+
+_LONG_AGO = 3600.0
 
 
 def longest_drift(robot: RobotModel, timeouts: Timeouts) -> float:
@@ -23,7 +26,7 @@ class _Report(NamedTuple):
 class Whereabouts:
     """Keeps the newest sighting of each robot, whether first-hand or from a roster.
 
-    Every node has one, so a silent robot is forgotten only if all that saw it restart.
+    Every node has one, so a silent robot is forgotten only if all that know of it restart.
     """
 
     def __init__(self, clock: Clock, timeouts: Timeouts) -> None:
@@ -49,6 +52,8 @@ class Whereabouts:
         elif earlier is report or report.sent > earlier.sent:
             self._reports[message.adapter] = report
             self._note_all(earlier.state.live - message.live, earlier)
+            if len(message.live) < len(message.robots):
+                self._note_remembered(message)
 
     def has_seen(self, robot: str) -> bool:
         return robot in self._sightings or self._reported_at(robot) is not None
@@ -78,6 +83,13 @@ class Whereabouts:
     def _note_all(self, robots: Iterable[str], report: _Report) -> None:
         for robot in robots:
             self._note(robot, report.sent, report.state.sightings[robot][:2])
+
+    def _note_remembered(self, state: FleetState) -> None:
+        """An adapter's own records may outlive every sighting. Any sighting beats them."""
+        for robot in state.sightings.keys() - state.live:
+            x, y, _ = state.sightings[robot]
+            if math.isfinite(x + y) and not self.has_seen(robot):
+                self._note(robot, self._now - _LONG_AGO, (x, y))
 
     def _note(self, robot: str, at: float, point: Point) -> None:
         if robot not in self._sightings or at > self._sightings[robot][0]:
