@@ -124,18 +124,18 @@ def storm(run, random):
 
 
 def do_as_told(run):
-    """Be the operator: switch on what is awaited, and vouch for robots that are still in doubt."""
+    """Be the operator: switch on what is awaited, and vouch for the doubted robots that report."""
     if run.reports("unseen robots"):
         run.muted.clear()
     doubted = frozenset(robot for robot in run.scenario.robots if run.reports(f"{robot}: stopped"))
-    for withdrawn in (doubted, frozenset()) if doubted else ():
+    for withdrawn in (doubted, doubted & run.muted) if doubted else ():
         for node in run.nodes.values():
             if isinstance(node, AllocatorMachine):
                 node.change(replace(node.settings, absent_robots=withdrawn))
         run.wait(2)
 
 
-@pytest.mark.parametrize("hard_seed", [50, 257, 337, 362, 569])
+@pytest.mark.parametrize("hard_seed", [50, 257, 337, 362, 569, 687])
 def test_the_hardest_storms_found(hard_seed):
     test_survivors_reach_their_optimum_after_a_storm(hard_seed)
 

@@ -47,7 +47,7 @@ def test_lloyds_law_takes_over_at_the_stations_and_gives_way_when_a_robot_is_dis
     run.settle()
     team, settled = run.nodes["team_east"], run.bodies.poses[:, :2].copy()
     assert team._follows_lloyd
-    run.bodies.poses[-1, :2] = 2.4, 0.9
+    run.bodies.poses[-1, :2] += 0.14  # A longer jump would put its pose in doubt.
     run.wait(0.2)
     assert not team._follows_lloyd
     run.settle()

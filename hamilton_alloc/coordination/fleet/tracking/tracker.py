@@ -73,6 +73,8 @@ class Tracker:
     def withdraw(self, robots: Collection[str]) -> None:
         """Note who is withdrawn. Returning a robot is how an operator dismisses a doubt."""
         rows = {self._rows[robot] for robot in robots if robot in self._rows}
+        # Until a robot reports again, its zone is all that is known of it.
+        rows |= {row for row in self._withdrawn if self.ages[row] > self._timeout}
         for row in self._withdrawn - rows:
             if row in self._probations and self._probations[row].doubt:
                 self._frames[row].start_afresh()
