@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..coordination.messages import Message
-from ..errors import RunError
 from ..package import data_folder
+from ._libraries import require_bag_libraries
 from .wire import encode, type_name
 
 if TYPE_CHECKING:
@@ -17,12 +17,8 @@ if TYPE_CHECKING:
 
 @cache
 def typestore() -> "Typestore":
-    # These come from pip, not from apt, so all but recordings works without them.
-    try:
-        import mcap  # noqa: F401
-        from rosbags.typesys import Stores, get_types_from_msg, get_typestore
-    except ImportError as error:
-        raise RunError(f"recordings need the packages rosbags and mcap: {error}") from None
+    require_bag_libraries()
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
     store = get_typestore(Stores.ROS2_JAZZY)
     types: dict[str, Any] = {}

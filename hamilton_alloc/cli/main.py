@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, RunError
+from ..prerequisites import require_current_libraries, require_current_ros
 from ._arguments import parser
 
 _MODULES = {
@@ -29,6 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):  # A name must not fail to print in any locale.
             stream.reconfigure(errors="backslashreplace")
     try:
+        if arguments.verb == "demo":
+            require_current_ros()
+        require_current_libraries()
         module = importlib.import_module(f"._{_MODULES[arguments.verb]}", __package__)
         outcome = getattr(module, arguments.verb)(arguments)
         print(json.dumps(outcome.summary) if arguments.json else outcome.text, flush=True)

@@ -5,9 +5,10 @@ import pytest
 from hamilton_alloc.analysis import simulate
 from hamilton_alloc.bags.writer import BagWriter
 from hamilton_alloc.coordination.messages import Round
+from support.optional import needs
 from support.scenarios import load, squares, tables
 
-pytest.importorskip("rosbags")
+pytestmark = needs("rosbags")
 
 
 @pytest.mark.parametrize("rule", ["optimal", "paper"])

@@ -12,14 +12,17 @@ from hamilton_alloc.bags.writer import BagWriter
 from hamilton_alloc.coordination.messages import TOPICS
 from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario
+from support.optional import needs
 from support.scenarios import ROOT, load, squares, tables
 
-rosbag2 = pytest.importorskip("rosbags.rosbag2")
+pytestmark = needs("rosbags")
 FORMAT_1 = ROOT / "test/fixtures/format_1"
 
 
 def rewrite(source, target, storage="MCAP", compression=None, prefixes=("",), keep=lambda i: True):
     """Copy a bag with rosbags, adding an unrelated topic that has one of our names."""
+    from rosbags import rosbag2
+
     writer = rosbag2.Writer(target, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
     if compression:
         writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
@@ -137,6 +140,8 @@ def test_a_bag_holds_its_maps(tmp_path):
 
 
 def test_an_independent_reader_decodes_every_topic_and_latched_ones_stay_latched(tmp_path):
+    from rosbags import rosbag2
+
     decoder = pytest.importorskip("mcap_ros2.decoder")
     from mcap.reader import make_reader
 

@@ -9,9 +9,10 @@ from scipy.spatial.distance import pdist
 
 from hamilton_alloc.analysis import read_bag
 from hamilton_alloc.analysis.report.writer import write_report
+from support.optional import needs
 from support.scenarios import Run, tables
 
-pytest.importorskip("rosbags")
+pytestmark = needs("rosbags")
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,23 @@
+"""Refuses a platform that is too old in one sentence, before an import fails on it."""
+
+import os
+from importlib.metadata import PackageNotFoundError, version
+
+from .errors import RunError
+
+
+def require_current_ros() -> None:
+    distribution = os.environ.get("ROS_DISTRO", "")
+    if "" < distribution < "jazzy":  # They are named in order.
+        raise RunError(f"hamilton_alloc needs ROS 2 Jazzy or later, not {distribution.title()}")
+
+
+def require_current_libraries() -> None:
+    try:
+        found = version("shapely")
+    except PackageNotFoundError:
+        return  # It may be importable all the same.
+    if found.startswith("1."):
+        raise RunError(
+            f"hamilton_alloc needs Shapely 2, as in Ubuntu 24.04 or from pip, but found {found}"
+        )
