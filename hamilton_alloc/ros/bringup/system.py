@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -115,6 +115,8 @@ class Setup:
         ]
         if backend == "simulator":
             nodes.append(node("simulator", speed=float(options.speed), use_sim_time=False))
+        if backend == "gazebo":
+            nodes = self._behind_watchdog(nodes)
         if backend == "turtlesim":
             nodes.append(node("turtle_spawner"))
         if options.markers:
@@ -122,3 +124,13 @@ class Setup:
         if options.record is not None:
             nodes.append(node("recorder", bag=str(options.record.absolute())))
         return nodes
+
+    def _behind_watchdog(self, nodes: list[NodeSpec]) -> list[NodeSpec]:
+        """Gazebo's drive keeps its last command for ever."""
+        names = [ros_name(name) for name in self.scenario.robots]
+        detours = {f"{name}/cmd_vel": f"{name}/cmd_vel_in" for name in names}
+        parameters = {"robots": ",".join(names), "use_sim_time": True}
+        return [
+            *(replace(n, remappings=detours) if n.executable == "fleet_adapter" else n for n in nodes),
+            NodeSpec("watchdog", "watchdog", self.namespace, parameters),
+        ]
