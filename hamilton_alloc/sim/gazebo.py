@@ -1,7 +1,6 @@
 """A Gazebo world and its bridge configuration, generated from a scenario."""
 
 import math
-from itertools import pairwise
 from string import Template
 from xml.etree import ElementTree as xml
 
@@ -13,6 +12,7 @@ from ..errors import InputError
 from ..package import data_folder
 from ..scenario import Scenario
 from ..scenario.names import ros_name
+from ._wall_sides import wall_sides
 
 _NAMESPACE = "urn:hamilton_alloc"
 _WORLD_SYSTEMS = {
@@ -49,12 +49,14 @@ def world_sdf(scenario: Scenario) -> str:
 
     if scenario.world.free is not None:
         _, walls = _static_model(world, "the-walls")
-        _add_outline(walls, scenario.world.free.rings(), radius / 4, 2 * radius, is_solid=True)
+        sides = wall_sides(scenario.world.free, poses[:, :2], tolerance=radius)
+        _add_outline(walls, sides, radius / 10, 2 * radius, is_solid=True)
     for name, team in scenario.teams.items():
         if team.region is not None:
             model, link = _static_model(world, f"region-{ros_name(name)}")
             _add(model, "hamilton_alloc:team").text = name
-            _add_outline(link, team.region.rings(), radius / 4, radius / 50, is_solid=False)
+            sides = wall_sides(team.region, poses[:0, :2], tolerance=radius)
+            _add_outline(link, sides, radius / 4, radius / 50, is_solid=False)
 
     template = Template((data_folder("resource") / "robot.sdf").read_text("utf-8"))
     for name, (x, y, yaw) in zip(scenario.robots, poses, strict=True):
@@ -130,10 +132,9 @@ def _paint(visual: xml.Element, grey: float) -> None:
 
 
 def _add_outline(
-    link: xml.Element, rings: list[Floats], thickness: float, height: float, *, is_solid: bool
+    link: xml.Element, sides: list[Floats], thickness: float, height: float, *, is_solid: bool
 ) -> None:
     """Stand a thin box along the outer side of every edge."""
-    sides = (side for ring in rings for side in pairwise(ring))
     for number, (start, end) in enumerate(sides):
         length, angle = math.dist(start, end), math.atan2(*(end - start)[::-1])
         centre = (start + end) / 2 + np.array([math.sin(angle), -math.cos(angle)]) * thickness / 2

@@ -1,15 +1,22 @@
+import json
 import shutil
 import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 
 from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario
 from hamilton_alloc.sim.gazebo import bridge_yaml, world_sdf
-from support.scenarios import load, squares
+from hamilton_alloc.ground.region import Region
+from hamilton_alloc.scenario.files import Files
+from hamilton_alloc.scenario.load import parse_scenario
+from hamilton_alloc.sim._wall_sides import wall_sides
+from support.maps import nav2_map
+from support.scenarios import ROOT, load, squares
 
 CHECKER = """
 #include <iostream>
@@ -79,3 +86,27 @@ def test_the_bridge_has_the_clock_and_two_topics_for_each_robot():
 def test_holonomic_robots_are_refused():
     with pytest.raises(InputError, match="two wheels"):
         world_sdf(load(squares()))
+
+
+def test_a_ragged_map_needs_few_walls_which_take_no_floor_and_leave_no_gap():
+    rooms = shapely.Point(0, 0).buffer(4) - shapely.Point(1, 1).buffer(1)
+    rooms |= shapely.Point(9, 0).buffer(2)  # Out of reach.
+    corners = np.mgrid[-5:12:0.05, -5:5:0.05].reshape(2, -1).T
+    corners = np.round(corners[shapely.contains_xy(rooms, *corners.T)] / 0.05)
+    pixels = shapely.coverage_union_all(shapely.box(*corners.T, *(corners + 1).T))
+    pixels -= shapely.box(-40, 0, -39, 1)  # A speck.
+    free = Region(shapely.transform(pixels.simplify(0), lambda xy: 0.05 * xy))
+    sides = wall_sides(free, np.zeros((1, 2)), tolerance=0.1)
+    walls, reached = shapely.multilinestrings(sides), max(free.geometry.geoms, key=shapely.area)
+    assert len(sides) < shapely.get_num_coordinates(free.geometry) / 8
+    assert not walls.intersects(free.geometry.buffer(-1e-3))
+    assert walls.buffer(0.101).contains(reached.boundary)
+
+
+def test_the_depot_has_a_sixth_as_many_walls_as_pixel_edges():
+    team = {"name": "a", "robots": 1, "location": [0, 0], "values": [0, 1]}
+    world = {"map": str(nav2_map("depot"))}
+    content = {"robot": {"radius": 0.15}, "world": world, "teams": [team]}
+    scenario = parse_scenario(json.dumps(content), "depot.yaml", Files(ROOT))
+    walls = ElementTree.fromstring(world_sdf(scenario)).find(".//model[@name='the-walls']")
+    assert len(walls.findall(".//collision")) < 4082 / 6

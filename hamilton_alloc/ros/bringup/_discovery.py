@@ -2,8 +2,11 @@
 
 import atexit
 import os
+import sys
 import tempfile
 from pathlib import Path
+
+from ..reach import PEER_VARIABLES, RANGE, reach_warnings
 
 # On localhost, Fast DDS announces itself to a domain's first 32 processes only, so two later
 # ones never meet. A run that comes near that gets a profile which names the other ports too.
@@ -20,14 +23,34 @@ _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
 </profiles>
 """
 _PEER = "<locator><udpv4><address>127.0.0.1</address><port>{port}</port></udpv4></locator>"
+# Cyclone DDS refuses to start a process beyond the same number, whatever the range.
+_CYCLONE_SETTINGS = (
+    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>"
+    f"{_PROCESSES_PER_DOMAIN - 1}</MaxAutoParticipantIndex></Discovery></Domain></CycloneDDS>"
+)
 
 
-def discovery_environment(discovery: str, processes: int) -> dict[str, str]:
-    """Return the variables to set. A Fast DDS profile of the user's own is never replaced."""
-    variables = {"ROS_AUTOMATIC_DISCOVERY_RANGE": discovery.upper()}
-    is_crowded = discovery == "localhost" and processes > _ANNOUNCED_TO - _LEFT_FOR_OTHERS
-    if is_crowded and not any(map(os.environ.get, _PROFILE_VARIABLES)):
-        variables |= dict.fromkeys(_PROFILE_VARIABLES, _write_profile())
+def discovery_environment(
+    discovery: str, processes: int, *, has_real_robots: bool = False
+) -> dict[str, str]:
+    """Return the variables to set, and warn of what overrules them.
+
+    Sourcing ROS sets the range to SUBNET, so it is always replaced. Peers that the user has named
+    may be real robots, but a simulation has no business with them.
+    """
+    variables = {RANGE: discovery.upper()}
+    if discovery == "localhost" and not has_real_robots:
+        for name in filter(os.environ.get, PEER_VARIABLES):
+            variables[name] = ""
+            _warn(f"{name} is ignored, so that this run stays on this machine")
+    if processes > _ANNOUNCED_TO - _LEFT_FOR_OTHERS:
+        # Cyclone reads these in order, so the user's own settings come last and hold.
+        fragments = _CYCLONE_SETTINGS, os.environ.get("CYCLONEDDS_URI")
+        variables["CYCLONEDDS_URI"] = ",".join(filter(None, fragments))
+        if discovery == "localhost" and not any(map(os.environ.get, _PROFILE_VARIABLES)):
+            variables |= dict.fromkeys(_PROFILE_VARIABLES, _write_profile())
+    for warning in reach_warnings({**os.environ, **variables}):
+        _warn(warning)
     return variables
 
 
@@ -35,6 +58,10 @@ def discovery_port(index: int) -> int:
     """Return where the domain's process of this index listens, by the RTPS standard's formula."""
     domain = os.environ.get("ROS_DOMAIN_ID", "")
     return 7410 + 250 * (int(domain) if domain.isdecimal() else 0) + 2 * index
+
+
+def _warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
 
 
 def _write_profile() -> str:

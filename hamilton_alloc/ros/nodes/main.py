@@ -9,6 +9,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError, RunError
+from ...prerequisites import require_current_ros
+from ..reach import RANGE, describe_reach, reach_warnings
 
 if TYPE_CHECKING:
     from ...allocation import Mission
@@ -52,7 +54,12 @@ def _run(create: Callable[[], Any]) -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     # The matrices are tiny, and several nodes share the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    os.environ.setdefault(RANGE, "LOCALHOST")
+    try:
+        require_current_ros()
+    except RunError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
     import rclpy
     from rclpy.exceptions import ParameterException
 
@@ -60,6 +67,9 @@ def _run(create: Callable[[], Any]) -> int:
     try:
         node, executor = create(), new_executor()
         executor.add_node(node)
+        node.get_logger().info(describe_reach(os.environ))
+        for warning in reach_warnings(os.environ):
+            node.get_logger().warning(warning)
         gc.freeze()  # Spares the control loop, and the exit, from scanning all that was imported.
         try:
             while not (signals and node.may_close()):

@@ -1,6 +1,7 @@
 """Every launch file under the real `ros2 launch`. Gazebo and RViz are stand-ins."""
 
 import os
+import re
 import shutil
 import signal
 
@@ -28,7 +29,29 @@ bridge = parameters["ros__parameters"]["config_file"]
 world = os.path.join(os.path.dirname(bridge), "world.sdf")
 os.execv(sys.executable, [sys.executable, {program!r}, world, bridge, *sys.argv[1:]])
 """
+SHOW_PARTITION = "import os, sys; print('partition=' + os.environ['GZ_PARTITION'], file=sys.stderr)"
+# Like `gz sim`, it leaves the work to a child in another process group.
+STUBBORN_GAZEBO = f"""
+import os, signal, time
+if not os.fork():
+    os.setpgid(0, 0)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    print("server=%d" % os.getpid(), flush=True)
+    {SHOW_PARTITION}
+    time.sleep(300)
+os.wait()
+"""
+INCLUDING_LAUNCH = f"""
+from launch import LaunchDescription
+from launch.actions import ExecuteProcess, IncludeLaunchDescription
 
+def generate_launch_description():
+    show = ["echo", "afterwards", "$ROS_AUTOMATIC_DISCOVERY_RANGE"]
+    return LaunchDescription([
+        IncludeLaunchDescription({str(ROOT / "launch/robots.launch.py")!r}),
+        ExecuteProcess(cmd=show, shell=True, output="screen"),
+    ])
+"""
 
 @pytest.fixture(autouse=True)
 def needs_launch():
@@ -162,3 +185,44 @@ def test_bad_input_exits_with_2_before_anything_starts(system, write):
     assert process.wait(60) == 2
     assert "scenario.yaml:1: 'teams' must be a list" in process.output()
     assert "Traceback" not in process.output() and "process started" not in process.output()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_gazebo_has_a_partition_of_its_own_and_ends_with_the_launch(system, stand_in, write, number):
+    from support.system import is_running
+
+    stand_in("ros_gz_sim", "create", "")
+    stand_in("ros_gz_bridge", "parameter_bridge", SHOW_PARTITION)
+    program = write(STUBBORN_GAZEBO, "gz.py")
+    through_a_shell = GAZEBO_LAUNCH.replace('"echo", "gz sim"', f'"python3 {program}"')
+    through_a_shell = through_a_shell.replace('output="screen"', 'output="screen", shell=True')
+    write(through_a_shell, "prefix/share/ros_gz_sim/launch/gz_sim.launch.py")
+    watcher = system(squares(robot={}))
+    process = launch(watcher, "gazebo", env=os.environ | {"PYTHONUNBUFFERED": "1"})
+    watcher.until(lambda: process.output().count("partition=") == 2)
+    watcher.until(lambda: "watchdog" in watcher.monitor.get_node_names())
+    (partition,) = set(re.findall(r"partition=(\w*)", process.output()))
+    assert re.fullmatch("hamilton_alloc_[0-9a-f]{8}", partition)
+    server = int(re.search(r"server=(\d+)", process.output())[1])
+    process.send_signal(number)
+    watcher.until(lambda: not is_running(server))
+
+
+def test_an_including_launch_file_keeps_its_environment_and_rviz_gets_its_frame(
+    system, stand_in, write, monkeypatch
+):
+    stand_in("tf2_ros", "static_transform_publisher", "import sys; sys.exit(str(sys.argv[1:3]))")
+    outer = write(INCLUDING_LAUNCH, "outer.launch.py")
+    watcher = system(tables())
+    environment = os.environ | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "OFF", "PYTHONUNBUFFERED": "1"}
+    process = watcher.spawn("ros2", "launch", outer, "only:=allocator", "rviz:=true", env=environment)
+    watcher.until(lambda: "afterwards" in process.output() and "reaches" in process.output())
+    assert "afterwards OFF" in process.output()
+    assert "discovery reaches this machine" in process.output()
+    watcher.until(lambda: "['--frame-id', 'map']" in process.output())
+
+
+def test_humble_gets_one_sentence(system):
+    process = launch(system("relay"), "demo", env=os.environ | {"ROS_DISTRO": "humble"})
+    assert process.wait(60) == 1
+    assert "needs ROS 2 Jazzy or later" in process.output() and "Traceback" not in process.output()

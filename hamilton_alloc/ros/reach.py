@@ -1,0 +1,30 @@
+"""Says how far a process of this environment can be found, and so commanded."""
+
+from collections.abc import Mapping
+
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+PEER_VARIABLES = "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"
+_REACHES = {"OFF": "no other process", "LOCALHOST": "this machine", "SUBNET": "the whole subnet"}
+
+
+def describe_reach(environment: Mapping[str, str]) -> str:
+    setting = environment.get(RANGE) or "SUBNET"
+    reach = _REACHES.get(setting, "as far as the middleware's own settings say")
+    return f"discovery reaches {reach} ({RANGE}={setting})"
+
+
+def reach_warnings(environment: Mapping[str, str]) -> list[str]:
+    """Return a sentence for each setting that overrules the discovery range."""
+    setting = environment.get(RANGE)
+    if "zenoh" in environment.get("RMW_IMPLEMENTATION", ""):
+        return [
+            "Zenoh ignores the discovery range: whoever reaches its router can command the "
+            "robots, and by default that listens on every interface"
+        ]
+    if setting == "SUBNET" and environment.get("ROS_LOCALHOST_ONLY") == "1":
+        return ["ROS_LOCALHOST_ONLY=1 overrules the discovery range: no other machine is found"]
+    return [
+        f"{name}={environment[name]} reaches beyond localhost: those hosts can command the robots"
+        for name in PEER_VARIABLES
+        if setting == "LOCALHOST" and environment.get(name)
+    ]
