@@ -23,7 +23,9 @@ BAG_LIBRARIES = {"mcap", "rosbags", "zstandard"}
 def requirements():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    return {re.match(r"\w+", line)[0]: line for line in setup["options"]["install_requires"].split()}
+    return {
+        re.match(r"\w+", line)[0]: line for line in setup["options"]["install_requires"].split()
+    }
 
 
 def run_without(modules, script, *arguments, **options):
@@ -60,7 +62,9 @@ def test_all_but_bags_works_without_their_libraries_and_one_line_installs_them(w
     for refused in run("simulate", scenario, "--record", "bag"), run("report", bag):
         line = refused.stderr.splitlines()[-1]
         assert (refused.returncode, "Traceback" in refused.stderr) == (1, False)
-        assert all(text in line for text in ["pip install", *map(requirements().get, BAG_LIBRARIES)])
+        assert all(
+            text in line for text in ["pip install", *map(requirements().get, BAG_LIBRARIES)]
+        )
 
 
 @pytest.mark.parametrize(

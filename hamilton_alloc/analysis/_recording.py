@@ -1,7 +1,7 @@
 """One run, as arrays over time."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,8 +83,14 @@ class Recording:
             self.settled_at,
             known_gap,
             gap,
-            _clearance(self.poses, self.scenario.world.free),
+            float(np.fmin.reduce([*self._clearances()])),
         )
+
+    def _clearances(self) -> Iterator[float]:
+        yield _clearance(self.poses, self.scenario.world.free)
+        for region, since, until in self.scenario.flaws.obstacles:
+            poses = self.poses[(self.times >= since) & (self.times < until)]
+            yield _clearance(poses, region, is_solid=True)
 
 
 def _separation(poses: Floats) -> float:
@@ -92,11 +98,11 @@ def _separation(poses: Floats) -> float:
     return float(KDTree(points).query(points, 2)[0][:, 1].min()) if len(points) > 1 else math.inf
 
 
-def _clearance(poses: Floats, free: Region | None) -> float:
+def _clearance(poses: Floats, region: Region | None, *, is_solid: bool = False) -> float:
     """Negative if a centre was inside a wall."""
     has_moved = np.diff(poses[..., :2], axis=0, prepend=np.nan).any(axis=-1)
     points = poses[has_moved & np.isfinite(poses[..., :2]).all(axis=-1), :2]
-    if free is None or len(points) == 0:
+    if region is None or len(points) == 0:
         return math.nan
-    distances = Walls(free).distances(points)
-    return float(np.where(free.contains(points), distances, -distances).min())
+    distances = Walls(region).distances(points)
+    return float(np.where(region.contains(points) != is_solid, distances, -distances).min())

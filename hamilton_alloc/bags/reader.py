@@ -10,6 +10,7 @@ from ..coordination.messages import (
     CurveRequest,
     Exchange,
     Message,
+    Obstacles,
     Reassignment,
     RosterBackup,
     Tracking,
@@ -21,10 +22,9 @@ from ._cdr import typestore
 from ._storage import BagStorage
 from .wire import GRID, decode, density_of, type_name
 
+_UNUSED = CurveRequest, Exchange, Obstacles, Reassignment, RosterBackup, Tracking, Withdrawals
 _KINDS = {
-    (topic.name, type_name(kind)): kind
-    for kind, topic in TOPICS.items()
-    if kind not in (CurveRequest, Exchange, Reassignment, RosterBackup, Tracking, Withdrawals)
+    (topic.name, type_name(kind)): kind for kind, topic in TOPICS.items() if kind not in _UNUSED
 }
 
 

@@ -24,6 +24,8 @@ class Timeouts:
     allocator: float = 3.0
     startup: float = 20.0
     quote: float = 120.0
+    scan: float = 1.0
+    obstacle: float = 60.0
 
 
 class Level(IntEnum):

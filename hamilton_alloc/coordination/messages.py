@@ -214,6 +214,14 @@ class Tracking:
 
 
 @dataclass(frozen=True)
+class Obstacles:
+    stamp: float
+    adapter: str
+    x: Sequence[float]
+    y: Sequence[float]
+
+
+@dataclass(frozen=True)
 class Withdrawals:
     stamp: float
     robots: Sequence[str]
@@ -268,6 +276,7 @@ Message = (
     | TeamCommand
     | FleetState
     | Tracking
+    | Obstacles
     | Withdrawals
     | Exchange
     | GroundTruth
@@ -292,6 +301,7 @@ TOPICS: dict[type, Topic] = {
     TeamCommand: Topic("team_commands"),
     FleetState: Topic("fleet_state"),
     Tracking: Topic("tracking"),
+    Obstacles: Topic("obstacles"),
     Withdrawals: Topic("withdrawals", history=1),
     Exchange: Topic("exchanges"),
     GroundTruth: Topic("ground_truth"),

@@ -119,8 +119,9 @@ class Roadmap:
         loops = [np.arange(a, b) for a, b in pairwise(starts)]
         along = [np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]
         edges = np.unique(np.sort(np.vstack([sides, across, *along]), axis=1), axis=0)
-        edges = edges[self.sees(nodes[edges[:, 0]], nodes[edges[:, 1]])]
+        return self._joined(nodes, edges[self.sees(nodes[edges[:, 0]], nodes[edges[:, 1]])])
 
-        lengths = norm(nodes[edges[:, 0]] - nodes[edges[:, 1]]) + 1e-9 * spacing
+    def _joined(self, nodes: Floats, edges: Ints) -> tuple[Floats, csr_matrix, KDTree]:
+        lengths = norm(nodes[edges[:, 0]] - nodes[edges[:, 1]]) + 1e-7 * self._detail
         graph = csr_matrix((lengths, tuple(edges.T)), shape=(len(nodes), len(nodes)))
         return nodes, graph + graph.T, KDTree(nodes)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Bools, Floats, Ints, dot
 from .region import Region
 
 
@@ -19,6 +19,11 @@ class Walls:
         start, side = self._sides[wall, 0] - points[point], np.diff(self._sides[wall], axis=1)[:, 0]
         fraction = np.clip(-dot(start, side) / dot(side, side), 0, 1)
         return point, start + fraction[:, None] * side
+
+    def are_within(self, points: Floats, reaches: Floats) -> Bools:
+        """Return whether any wall is within each point's reach."""
+        found = self._index.query(shapely.points(points), "dwithin", reaches)[0]
+        return np.bincount(found, minlength=len(points)) > 0
 
     def distances(self, points: Floats) -> Floats:
         """Return how far each point is from the nearest wall."""

@@ -8,20 +8,21 @@ import shapely
 from ..arrays import Floats
 from ._route import Route
 from ._traffic import Directions
-from .robot import RobotModel
+from .world import World
 
 
 def cause_of_hold_up(
-    robot: RobotModel,
+    world: World,
     name: str,
     route: Route,
     directions: Directions,
     names: Sequence[str],
     positions: Floats,
 ) -> str:
-    stuck = "stuck near ({:.1f}, {:.1f}): ".format(*route.position)
+    robot, stuck = world.robot, "stuck near ({:.1f}, {:.1f}): ".format(*route.position)
     if not route.is_possible:
-        return stuck + "walls leave no way to its goal at ({:.1f}, {:.1f})".format(*route.goal)
+        cause = "walls and obstacles that are not on the map" if world.is_obstructed else "walls"
+        return stuck + cause + " leave no way to its goal at ({:.1f}, {:.1f})".format(*route.goal)
     if name in directions.waits:
         return stuck + f"it waits for {directions.waits[name].holder} to clear the way"
     line, others = route.line(), shapely.points(positions)

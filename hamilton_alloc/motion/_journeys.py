@@ -58,6 +58,18 @@ class Journeys:
                     self.progress[name] = Progress(route, now)
                 self.progress[name].note(route, now, radius)
 
+    def reconsider(self) -> None:
+        """The roadmap has changed. Keep the routes that still hold, and have the rest planned."""
+        roadmap = self._world.roadmap
+        for name, route in list(self.routes.items()):
+            points = self._world.nearest_lane(np.array(route.points))
+            if route.is_possible and (
+                roadmap is None or roadmap.sees(points[:-1], points[1:]).all()
+            ):
+                route.roadmap = roadmap
+            else:
+                del self.routes[name]
+
     def detour_one(self, now: float, names: set[str], fixed: FixedRobots) -> None:
         """Send one blocked robot round the robots that cannot be asked to move."""
         radius, patience = self._world.robot.radius, self._patience

@@ -44,6 +44,9 @@ class FreeSpace:
         to_robot = points[other] - points[one]
         reach = robot.guard + travel + handling.margin.max()
         beside_wall, to_wall = world.walls_near(points[: len(drivers)], reach)
+        scanning, ray = np.nonzero(~np.isnan(handling.returns[..., 0]))
+        beside_wall = np.concatenate([beside_wall, scanning])
+        to_wall = np.concatenate([to_wall, handling.returns[scanning, ray]])
         shares = [
             (norm(to_robot) - widths[one] - widths[other]) / 2,
             norm(to_wall) - handling.margin[owners[beside_wall]],

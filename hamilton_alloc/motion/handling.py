@@ -21,6 +21,7 @@ class Handling:
     braking: Floats  # The deceleration that it can be counted on for.
     velocity: Floats  # (n, 2), in the world frame.
     offset: Floats  # (n, 2): from its pose to where its commands should have taken it.
+    returns: Floats  # (n, k, 2): from its pose to things that scanners see, or NaN.
 
     @classmethod
     def ideal(cls, robot: RobotModel, count: int) -> "Handling":
@@ -33,6 +34,7 @@ class Handling:
             braking=np.full(count, np.inf),
             velocity=np.zeros((count, 2)),
             offset=np.zeros((count, 2)),
+            returns=np.zeros((count, 0, 2)),
         )
 
     @property

@@ -1,12 +1,14 @@
 """Drives a fleet to its goals."""
 
+import copy
 import math
 from collections.abc import Sequence
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, as_points, from_points, norm
+from ..arrays import Bools, Floats, Point, as_points, from_points, norm
 from ._hold_ups import cause_of_hold_up
 from ._journeys import Journeys
 from ._progress import STUCK_AFTER
@@ -32,15 +34,25 @@ class RobotState(IntEnum):
     SILENT = 4
 
 
+class Course(NamedTuple):
+    """Where a robot should be going."""
+
+    aim: Point
+    goal: Point
+    is_aside: bool
+    must_wait: bool
+
+
 class Navigator:
     def __init__(self, world: World) -> None:
         self.stuck: dict[str, str] = {}
         """What holds up each robot that is stuck, in words."""
         self.swaps: list[tuple[str, str]] = []
         """The pairs of robots that the last step found had better take each other's goals."""
-        self._world = world
+        self._world = world = copy.copy(world)  # It alone knows of obstacles.
         self._traffic = traffic = Traffic(world)
         self._journeys = Journeys(world, traffic.swaps, traffic.right_of_way.patience)
+        self._directions = Directions({}, [], {})
         self._turn_rates: dict[str, float] = {}
         self._spaced: tuple[bytes, Floats] = (b"", np.zeros((0, 2)))
 
@@ -84,7 +96,7 @@ class Navigator:
         directions = self._traffic.step(
             now, journeys.routes, journeys.under_way, driven, fixed, stopping
         )
-        self.swaps = directions.swaps
+        self.swaps, self._directions = directions.swaps, directions
         self._note_stuck(now, driven, names, positions, directions)
         states = [
             self._state(name, directions) if is_ordered else RobotState.IDLE
@@ -102,6 +114,28 @@ class Navigator:
         commands = steer(robot, free, handling, poses[:, 2], wanted, last_rates, keep_right)
         self._turn_rates = dict(zip(names, commands[:, 2].tolist(), strict=True))
         return commands, states
+
+    def avoid(self, points: Floats) -> None:
+        """Route round these points, which the map does not show, in place of the last ones."""
+        self._world.obstruct(points)
+        self._journeys.reconsider()
+        self._spaced = b"", self._spaced[1]
+
+    def course_of(self, name: str) -> Course | None:
+        """Return what the last step meant for a robot, or None if it had no way to go."""
+        aside, wait = self._directions.aside.get(name), self._directions.waits.get(name)
+        route = aside or self._journeys.routes.get(name)
+        if route is None or not route.is_possible:
+            return None
+        must_wait = not aside and wait is not None and wait.allowance <= self._world.robot.radius
+        return Course(route.aim, route.goal, aside is not None, must_wait)
+
+    def has_room(self, start: Floats, ends: Floats) -> Bools:
+        """Return whether a robot can drive straight from a point to each of some others."""
+        roadmap = self._world.roadmap
+        if roadmap is None:
+            return np.ones(len(ends), dtype=bool)
+        return roadmap.sees(roadmap.area.nearest(start[None]), ends)
 
     def freest_directions(
         self, poses: Floats, slack: Floats, handling: Handling, zones: Zones
@@ -158,7 +192,7 @@ class Navigator:
         journeys = self._journeys
         self.stuck = {
             name: cause_of_hold_up(
-                self._world.robot, name, journeys.routes[name], directions, names, positions
+                self._world, name, journeys.routes[name], directions, names, positions
             )
             for name in driven
             if name not in journeys.arrived

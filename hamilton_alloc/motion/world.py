@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, norm
+from ..arrays import Bools, Floats, Ints, norm
 from ..errors import InputError
+from ..ground.obstructed import ObstructedRoadmap
 from ..ground.region import Region
 from ..ground.roadmap import Roadmap
 from ..ground.walls import Walls
@@ -18,6 +19,10 @@ _SEARCH_WIDTHS = (16, 64, 512)
 # In radii: the room to each side that centres need to pass freely, and the length of an approach.
 _PASSING_ROOM = 2.25
 _APPROACH = 5
+# In radii: the side of the largest square that obstacles may enclose and still count as solid, and
+# the reach of an open plane once it has obstacles.
+_POCKET = 10
+_PLANE = 10**5
 
 
 class World:
@@ -33,10 +38,31 @@ class World:
         if free is not None:
             self.roadmap = self.roadmap_of(free.shrunk(robot.clearance))
             self._walls = Walls(free)
+        self._clear_roadmap = self.roadmap
 
     def twin(self) -> "World":
         """Return a copy for another thread. Shapely's indexes must not be shared."""
         return World(self.robot, self.free)
+
+    def obstruct(self, points: Floats) -> None:
+        """Lead paths round these points, in place of the last ones. Do this to a copy."""
+        radius = self.robot.radius
+        if len(points) == 0:
+            self.roadmap = self._clear_roadmap if self.free else None
+            return
+        if self._clear_roadmap is None:
+            _ = self.narrows  # An open plane has none, and obstacles add none.
+            corners = points[0] + np.array([[-1], [1]]) * _PLANE * radius
+            self._clear_roadmap = self.roadmap_of(Region.rectangle(*corners.ravel()))
+        discs = shapely.buffer(
+            shapely.points(points), self.robot.clearance + radius / 4, quad_segs=3
+        )
+        keep_out = shapely.union_all(discs).simplify(radius / 10)
+        self.roadmap = ObstructedRoadmap(self._clear_roadmap, keep_out, (_POCKET * radius) ** 2)
+
+    @property
+    def is_obstructed(self) -> bool:
+        return isinstance(self.roadmap, ObstructedRoadmap)
 
     def roadmap_of(self, area: Region) -> Roadmap:
         return Roadmap(area, detail=self.robot.radius / 40)
@@ -98,6 +124,14 @@ class World:
         if self.free is None:
             return np.zeros(0, dtype=int), np.zeros((0, 2))
         return self._walls.near(points, reach)
+
+    def is_clear_by(self, points: Floats, margins: Floats) -> Bools:
+        """Return whether each point is on the free floor, by more than its margin."""
+        if self.free is None:
+            return np.ones(len(points), dtype=bool)
+        is_clear = self.free.contains(points)
+        is_clear[is_clear] = ~self._walls.are_within(points[is_clear], margins[is_clear])
+        return is_clear
 
     def surroundings(self, points: Floats, keep_out: shapely.Geometry) -> Iterator[Region]:
         """Yield ever wider areas around `points` that a robot at the first of them can reach."""

@@ -26,10 +26,10 @@ def read_rectangle(node: Node, context: str) -> Region:
         return Region.rectangle(*node.coordinates("xmin, ymin, xmax, ymax"))
 
 
-def read_region(node: Node, context: str) -> Region:
-    """Read a rectangle or a polygon with holes, or a bare list of corners."""
+def read_region(node: Node, context: str, also: tuple[str, ...] = ()) -> Region:
+    """Read a rectangle, a polygon with holes, or a list of corners. `also` are keys to let by."""
     is_bare = isinstance(node.content, list)
-    keys = {"polygon": node} if is_bare else node.mapping(("rectangle", "polygon", "holes"))
+    keys = {"polygon": node} if is_bare else node.mapping(("rectangle", "polygon", "holes", *also))
     if ("rectangle" in keys) == ("polygon" in keys):
         node.fail(f"{context}{node.key} needs either 'rectangle' or 'polygon'")
     holes = keys["holes"].items() if "holes" in keys and not keys["holes"].is_null else []

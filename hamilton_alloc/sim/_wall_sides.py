@@ -30,7 +30,9 @@ def wall_sides(free: Region, starts: Floats, tolerance: float) -> list[Floats]:
     for ring in floor.rings():
         corners = _straightened(ring, inside, tolerance)
         # A speck or a thin wall comes out as a line there and back, and one way is enough.
-        sides += [np.array(side) for side in pairwise(corners[:2] if len(corners) == 3 else corners)]
+        sides += [
+            np.array(side) for side in pairwise(corners[:2] if len(corners) == 3 else corners)
+        ]
     return sides
 
 

@@ -29,7 +29,9 @@ class Bodies:
         self._commands = np.zeros_like(self.poses)
         self._commanded_at = np.zeros(len(self.poses))
         # About half of the delay falls on the poses, and the rest on the commands.
-        late_reports = math.floor(self._flaws.delay / 2 / CONTROL_PERIOD + _INSTANT)
+        self.late_reports = late_reports = math.floor(
+            self._flaws.delay / 2 / CONTROL_PERIOD + _INSTANT
+        )
         self._measured: deque[Floats] = deque(maxlen=1 + late_reports)
         self._command_delay = self._flaws.delay - late_reports * CONTROL_PERIOD
         self._on_their_way: deque[tuple[float, Rows, Floats]] = deque()

@@ -10,7 +10,7 @@ from ..allocation import Rule
 from ..arrays import Pose
 from ..coordination.allocator.machine import AllocatorMachine
 from ..coordination.fleet.machine import FleetMachine
-from ..coordination.fleet.tracking.frame import Listing
+from ..coordination.fleet.sensing.scan import Scan
 from ..coordination.fleet.tracking.memory import Memory, VolatileMemory
 from ..coordination.machine import CONTROL_PERIOD, Machine
 from ..coordination.messages import GroundTruth, Message
@@ -18,7 +18,9 @@ from ..coordination.team.machine import TeamMachine
 from ..coordination.team.quoting import work_out
 from ..scenario import Scenario
 from ..scenario.model import Missions
+from ._nav2 import Nav2
 from .bodies import Bodies
+from .scanners import Scanners
 
 Network = Callable[[str, str], Iterable[float]]
 """Given a sender and a receiver, returns the delay of each copy of a message that arrives."""
@@ -51,6 +53,7 @@ class Simulation:
         self.bodies = Bodies(
             scenario.world.robot, scenario.starting_poses, scenario.flaws, scenario.seed
         )
+        self.scanners, self.nav2 = Scanners(scenario, self.bodies.late_reports), Nav2(scenario)
         self.listeners: list[Callable[[Message], None]] = []
         self.on_search: Callable[[], None] = lambda: None
         self.network: Network | None = None
@@ -100,10 +103,12 @@ class Simulation:
                 self.nodes[receiver].receive(now, message)
         x, y, yaw = self.bodies.poses.T.tolist()
         self._send("simulator", GroundTruth(now, list(self._rows), x, y, yaw), now)
-        reports = self._reports(now)
+        reports, scans = self._reports(now), self.scanners.report(self.time, self.bodies.poses)
         for name, node in self.nodes.items():
-            for message in self._step_node(node, now, reports):
+            for message in self._step_node(node, now, reports, scans):
                 self._send(name, message, now)
+        if self.nav2.outcomes:
+            self.bodies.command(*self.nav2.step(self.time, self.bodies.poses))
         self.bodies.advance(CONTROL_PERIOD)
         self._steps += 1
 
@@ -118,7 +123,9 @@ class Simulation:
             reports[robot] = lie(now, reports[robot].pose)
         return {robot: report for robot, report in reports.items() if robot not in self.muted}
 
-    def _step_node(self, node: Machine, now: float, reports: dict[str, Report]) -> list[Message]:
+    def _step_node(
+        self, node: Machine, now: float, reports: dict[str, Report], scans: dict[str, Scan]
+    ) -> list[Message]:
         while isinstance(node, TeamMachine) and (job := node.job()):
             self.on_search()
             job.finish(work_out(job.mission, job.sizes))
@@ -127,7 +134,14 @@ class Simulation:
         for robot in node.robots:
             if robot in reports:
                 node.observe(now, robot, *reports[robot])
+            if robot in scans:
+                node.observe_scan(now, robot, scans[robot])
+        by_nav2 = [robot for robot in self.nav2.outcomes if robot in node.robots]
+        for robot in by_nav2:
+            node.hear_from_nav2(robot, self.nav2.outcomes[robot])
         messages = node.step(now)
+        for robot in by_nav2:
+            self.nav2.send(robot, node.goal_of(robot))
         self.bodies.command([self._rows[robot] for robot in node.robots], node.twists)
         return messages
 
@@ -153,7 +167,9 @@ class Simulation:
 def _adapter(
     scenario: Scenario, robots: Sequence[str], memory: Memory | None, identity: str
 ) -> FleetMachine:
-    listings = {name: Listing(scenario.robots[name].pose) for name in robots}
+    # Simulated robots report in the world's frame, whatever the real ones do.
+    specs = (scenario.robots[name] for name in robots)
+    listings = {s.name: s.interface.listing(s.pose)._replace(is_spawn=False) for s in specs}
     return FleetMachine(identity, scenario.fleet_config(listings), memory)
 
 

@@ -18,7 +18,11 @@ class MockRobot:
         self.pose, self.lie, self.speed, self.track = list(pose), None, 0.0, [tuple(pose[:2])]
         self._node, self._message, self._twist = node, pose_type(), Twist()
         self._moved_at = self._commanded_at = time.monotonic()
-        self._publisher = node.create_publisher(pose_type, poses, qos_profile_sensor_data)
+        self.outlets = []
+        """Each is called with every reported pose and its stamp."""
+        if poses:
+            self._publisher = node.create_publisher(pose_type, poses, qos_profile_sensor_data)
+            self.outlets.append(self._publish)
         node.create_subscription(command_type, commands, self._obey, qos_profile_sensor_data)
         self.timer = node.create_timer(0.05, self._report)
 
@@ -39,13 +43,23 @@ class MockRobot:
         self._move()
         self.track.append(tuple(self.pose[:2]))
         now = self._node.get_clock().now().nanoseconds / 1e9
-        (x, y, yaw), stamp = self.lie(now, tuple(self.pose)) if self.lie else Report(self.pose)
-        pose = getattr(self._message.pose, "pose", self._message.pose)
-        pose.position.x, pose.position.y = float(x), float(y)
-        halves = (0.0, 0.0) if math.isnan(yaw) else (math.sin(yaw / 2), math.cos(yaw / 2))
-        pose.orientation.z, pose.orientation.w = halves
-        self._message.header.stamp = Time(seconds=stamp or now).to_msg()
+        pose, stamp = self.lie(now, tuple(self.pose)) if self.lie else Report(tuple(self.pose))
+        for outlet in self.outlets:
+            outlet(pose, stamp or now)
+
+    def _publish(self, pose, stamp):
+        fill(getattr(self._message.pose, "pose", self._message.pose), pose)
+        self._message.header.stamp = Time(seconds=stamp).to_msg()
         self._publisher.publish(self._message)
+
+
+def fill(message, pose):
+    """Set a geometry_msgs/Pose, and return it."""
+    x, y, yaw = pose
+    message.position.x, message.position.y = float(x), float(y)
+    halves = (0.0, 0.0) if math.isnan(yaw) else (math.sin(yaw / 2), math.cos(yaw / 2))
+    message.orientation.z, message.orientation.w = halves
+    return message
 
 
 def mock_fleet(system):

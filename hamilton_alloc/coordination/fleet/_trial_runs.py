@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, to_vectors
 from ...motion.navigator import Navigator
-from ._floor import Scene
+from .floor import Scene
 from .tracking.tracker import Tracker
 from .tracking.trials import DriveTrial, TurnTrial
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..messages import (
     Exchange,
     FleetState,
     Message,
+    Obstacles,
     Roster,
     RosterBackup,
     TeamCommand,
@@ -23,10 +24,14 @@ from ..messages import (
     Zone,
 )
 from ..roster_copy import RosterCopy
-from ._floor import Floor, Scene
 from ._orders import Orders
 from ._peers import Peers
 from ._trial_runs import run_trials
+from .floor import Floor, Scene
+from .nav2.errands import Errands
+from .nav2.outcome import Outcome
+from .sensing.scan import Scan
+from .sensing.surroundings import Surroundings
 from .tracking.frame import Listing
 from .tracking.memory import Memory
 from .tracking.tracker import Tracker
@@ -53,9 +58,10 @@ class FleetMachine:
         TeamCommand,
         FleetState,
         Tracking,
+        Obstacles,
         Withdrawals,
     )
-    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, Exchange, RosterBackup)
+    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, Obstacles, Exchange, RosterBackup)
 
     def __init__(self, identity: str, config: FleetConfig, memory: Memory | None = None) -> None:
         self.robots = list(config.robots)
@@ -73,6 +79,10 @@ class FleetMachine:
         records = memory.recall() if memory else {}
         self._tracker = Tracker(config.robots, records, config.world, timeouts.pose)
         self._navigator = Navigator(config.world)
+        by_nav2 = [name for name, listing in config.robots.items() if listing.uses_nav2]
+        self._errands = Errands(by_nav2, config.world.robot, self._navigator)
+        scanning = [name for name, listing in config.robots.items() if listing.has_scanner]
+        self._surroundings = Surroundings(scanning, config.world, clock, timeouts)
         self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
         self._unseen: set[str] = set()
@@ -90,6 +100,21 @@ class FleetMachine:
         self._copy.stop_revision = 2 * number + stop
         if stop:
             self.twists[:] = 0
+            self._errands.cancel_all()
+
+    def goal_of(self, robot: str) -> Pose | None:
+        """Return the goal that Nav2 should have for a robot, as of the last step."""
+        return self._errands.goal_of(robot)
+
+    def hear_from_nav2(self, robot: str, outcome: Outcome | None) -> None:
+        """Call this before each step, for every robot that Nav2 drives."""
+        self._errands.hear(robot, outcome)
+        believed, is_under_way = outcome and outcome.believed, self._errands.is_under_way(robot)
+        self._tracker.hear_of_errand(self._clock.elapsed, robot, is_under_way, believed)
+
+    def observe_scan(self, now: float, robot: str, scan: Scan) -> None:
+        self._clock.advance(now)
+        self._surroundings.observe(now, robot, scan, self._tracker.clock_offset(robot))
 
     def observe(self, now: float, robot: str, pose: Pose, stamp: float = 0.0) -> None:
         """Take a robot's report, in its own frame. `stamp` is by its clock, or zero."""
@@ -107,6 +132,9 @@ class FleetMachine:
         elif isinstance(message, Withdrawals):
             if clock.is_news("withdrawals", message.stamp, patience.allocator):
                 self._withdrawn = set(message.robots)
+        elif isinstance(message, Obstacles) and message.adapter != self._identity:
+            if clock.is_news(("Obstacles", message.adapter), message.stamp, patience.robot):
+                self._surroundings.hear(message)
         elif isinstance(message, FleetState | Tracking) and message.adapter != self._identity:
             sender, age = (type(message).__name__, message.adapter), max(now - message.stamp, 0.0)
             if isinstance(message, FleetState):
@@ -119,7 +147,7 @@ class FleetMachine:
         self._clock.advance(now)
         self._track()
         zones = self._tracker.zones()
-        scene = self._floor.scene(self._tracker, zones, self._peers.leeway)
+        scene = self._sensed(self._floor.scene(self._tracker, zones, self._peers.leeway))
         self._unseen = {*self._config.expected, *self.robots}.difference(scene.names)
         orders = self._orders.current(self._copy.roster) if self._copy.roster else {}
         states = self._drive(scene, orders)
@@ -134,11 +162,16 @@ class FleetMachine:
             for a, b in self._navigator.swaps
             if a in orders and b in orders
         ]
-        return [*self._tracking(now, zones), state, *exchanges, *self._copy.backups()]
+        news = [*self._tracking(now, zones), *self._surroundings.news(now, self._identity)]
+        return [*news, state, *exchanges, *self._copy.backups()]
 
     def silent_robots(self) -> list[str]:
         silence = np.minimum(self._tracker.ages, self._clock.elapsed)
         return [self.robots[row] for row in np.flatnonzero(silence > self._timeouts.robot)]
+
+    def blind_robots(self) -> list[str]:
+        """Return the robots that stand because their scans are stale."""
+        return self._surroundings.blind() if self._clock.elapsed > self._timeouts.robot else []
 
     def health(self) -> list[Finding]:
         findings = self._copy.health() + self._peers.health(self._withdrawn)
@@ -154,6 +187,7 @@ class FleetMachine:
             findings.append(Finding(Level.ERROR, name, "stopped: another adapter drives it too"))
         for name, cause in self._navigator.stuck.items():
             findings.append(Finding(Level.WARN, name, cause))
+        findings += self._errands.health()
         return [*findings, *self._tracker.health(), *self._orders.health()]
 
     def _note_other_adapter(self, state: FleetState, age: float) -> None:
@@ -185,6 +219,13 @@ class FleetMachine:
         clock.mark("step")
         self._tracker.step(clock.elapsed, seconds, self.twists, others)
 
+    def _sensed(self, scene: Scene) -> Scene:
+        surroundings, widths = self._surroundings, scene.slack + scene.handling.margin
+        robots = np.column_stack([scene.poses[:, :2], widths])
+        surroundings.step(self._tracker, robots, self._navigator.avoid)
+        returns = surroundings.returns(scene.names, scene.poses, scene.handling)
+        return scene._replace(handling=replace(scene.handling, returns=returns))
+
     def _awaited(self) -> set[str]:
         """A robot that has not been seen cannot be avoided, so all get some time to report."""
         if self._clock.elapsed < self._timeouts.robot:
@@ -196,7 +237,8 @@ class FleetMachine:
         roster, count = self._copy.roster, len(scene.rows)
         is_held = self.is_stopped or self._awaited() or self._peers.unaccounted(self._withdrawn)
         may_move = np.full(len(self.robots), roster is not None and not is_held)
-        may_move[[self.robots.index(name) for name in self._contested]] = False
+        barred = [*self._contested, *self._surroundings.blind()]
+        may_move[[self.robots.index(name) for name in barred]] = False
         goals = from_points([orders.get(name, _NO_GOAL) for name in scene.names])
         goals[~scene.is_live] = goals[:count][~may_move[scene.rows]] = np.nan
         is_ordered = ~np.isnan(goals[:count, 0])
@@ -206,9 +248,11 @@ class FleetMachine:
         now = self._clock.elapsed
         rates = run_trials(now, self._tracker, self._navigator, scene, goals, may_move)
         is_own = np.arange(len(goals)) < count
+        self._errands.prepare(now, scene, goals, is_own)
         twists, states = self._navigator.step(
             now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones, is_own
         )
+        self._errands.follow(now, scene, twists, states)
         twists[list(rates), 2] = list(rates.values())
         self.twists = np.zeros_like(self.twists)
         self.twists[scene.rows] = twists[:count]

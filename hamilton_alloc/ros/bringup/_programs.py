@@ -115,5 +115,3 @@ def _require(package: str) -> Path:
         raise RunError(
             f"this needs the ROS package {package}: sudo apt install {apt_name}"
         ) from None
-
-

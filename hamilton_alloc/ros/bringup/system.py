@@ -16,7 +16,7 @@ from ...scenario.names import pick, ros_name
 
 Backend = Literal["simulator", "gazebo", "turtlesim", "robots"]
 _INTERFACES = {
-    "simulator": "standard",
+    "simulator": "simulator",
     "gazebo": "standard",
     "turtlesim": "turtlesim",
     "robots": "scenario",
@@ -131,6 +131,9 @@ class Setup:
         detours = {f"{name}/cmd_vel": f"{name}/cmd_vel_in" for name in names}
         parameters = {"robots": ",".join(names), "use_sim_time": True}
         return [
-            *(replace(n, remappings=detours) if n.executable == "fleet_adapter" else n for n in nodes),
+            *(
+                replace(n, remappings=detours) if n.executable == "fleet_adapter" else n
+                for n in nodes
+            ),
             NodeSpec("watchdog", "watchdog", self.namespace, parameters),
         ]

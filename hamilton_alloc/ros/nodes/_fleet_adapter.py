@@ -1,32 +1,34 @@
 """The fleet adapter node: the only one that talks to robots."""
 
 import time
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rclpy.duration import Duration
 from std_srvs.srv import SetBool
 
 from ...arrays import Pose
 from ...coordination.fleet.machine import FleetMachine
-from ...coordination.fleet.tracking.frame import Listing
+from ...coordination.fleet.sensing.scan import Scan
 from ...coordination.machine import CONTROL_PERIOD, Finding, Level
 from ...scenario.names import pick
 from ...scenario.robots import Interface
 from ...sim.turtlesim import Window
-from ..robots.diagnosis import why_silent, why_unheard
+from ..robots.inlets import Inlets
 from ..robots.link import RobotLink
 from ._base import MachineNode
 from ._memory_file import MemoryFile
 
-_STOP = (0.0, 0.0, 0.0)
 _INTERFACES = {
     "scenario": None,
     "standard": Interface(),
+    "simulator": Interface(),
     "turtlesim": Interface("{robot}/pose", "turtlesim"),
 }
 # Seconds of wall time that discovery gets before a missing robot is reported.
 _DISCOVERY = 5.0
+# Seconds of wall time that the robots get to confirm the last stop.
+_FAREWELL = 2.0
 
 
 class FleetAdapter(MachineNode):
@@ -39,20 +41,27 @@ class FleetAdapter(MachineNode):
         interface = self.fixed_parameter(
             "interface",
             "scenario",
-            "The robots' topics: as in the scenario, ROBOT/odom and ROBOT/cmd_vel, or turtlesim's.",
+            "The robots' topics: as in the scenario; ROBOT/odom and ROBOT/cmd_vel (standard); "
+            "those and ROBOT/scan (simulator); or turtlesim's.",
             list(_INTERFACES),
         )
         names = pick(chosen, scenario.robots, "robot") or list(scenario.robots)
         scenario.world.prepare()
         window = Window(scenario) if interface == "turtlesim" else None
         self._patience = scenario.timeouts.pose
-        self._links, listings = {}, {}
+        self._links, listings, inlets = {}, {}, Inlets(self)
         for name in names:
             robot = scenario.robots[name]
-            topics = (_INTERFACES[interface] or robot.interface).of(name)
-            self._links[name] = RobotLink(self, topics, window, partial(self._observe, name))
+            topics = _INTERFACES[interface] or robot.interface
+            if interface == "simulator" and robot.interface.scan_topic:
+                topics = replace(topics, scan_topic="{robot}/scan")
+            topics = topics.of(name)
+            self._links[name] = RobotLink(
+                inlets, topics, window, partial(self._observe, name), partial(self._see, name)
+            )
             source = f"poses on {self.resolve_topic_name(topics.pose_topic)}"
-            listings[name] = Listing(robot.pose, topics.pose_frame == "spawn", source)
+            listings[name] = topics.listing(robot.pose)._replace(source=source)
+        self._by_nav2 = [name for name, listing in listings.items() if listing.uses_nav2]
         # Simulated robots begin afresh in every run, so there is nothing to remember of them.
         self._memory = MemoryFile(self, scenario, names) if interface == "scenario" else None
         self._fleet = FleetMachine(
@@ -60,42 +69,62 @@ class FleetAdapter(MachineNode):
         )
 
         self._started = self._stepped = time.monotonic()
+        self._closes_at: float | None = None
         self.create_service(SetBool, "emergency_stop", self._emergency_stop)
         self.create_wall_timer(CONTROL_PERIOD, self._stop_if_clock_stands)
         self.drive(self._fleet)
 
     def step(self, now: float) -> None:
+        if self._closes_at is not None:
+            return
+        for name in self._by_nav2:
+            self._fleet.hear_from_nav2(name, self._links[name].drive.outcome)
         super().step(now)
         self._stepped = time.monotonic()
         # Stops are sent too: Gazebo's drive, like some real ones, keeps its last command for ever.
-        for link, twist in zip(self._links.values(), self._fleet.twists.tolist(), strict=True):
-            link.send(twist)
+        for name, twist in zip(self._links, self._fleet.twists.tolist(), strict=True):
+            self._links[name].send(twist, self._fleet.goal_of(name))
 
     def health(self) -> list[Finding]:
         findings = super().health() + (self._memory.health() if self._memory else [])
         if time.monotonic() - self._started > _DISCOVERY:
             for name in self._fleet.silent_robots():
-                cause = why_silent(self, self._links[name].poses)
+                cause = self._links[name].source.why_silent()
                 findings.append(Finding(Level.ERROR, name, f"silent: {cause}"))
+            blind = self._fleet.blind_robots()
             for name, link in self._links.items():
-                if link.commands.get_subscription_count() == 0 and self.now():
-                    cause = why_unheard(self, link.commands)
-                    findings.append(Finding(Level.ERROR, f"{name} commands", cause))
+                if link.scanner and name in blind:
+                    text = f"stopped on a stale scan: {link.scanner.why_silent()}"
+                    findings.append(Finding(Level.ERROR, f"{name} scan", text))
+                elif link.scanner and (assumption := link.scanner.assumption()):
+                    self.get_logger().warning(f"{name}: {assumption}", once=True)
+                if self.now() and (unheard := link.drive.why_unheard()):
+                    findings.append(Finding(Level.ERROR, f"{name} commands", str(unheard)))
         return findings
 
+    def may_close(self) -> bool:
+        if self._closes_at is None:
+            self._closes_at = time.monotonic() + _FAREWELL
+            self._stop_all()
+        is_late = time.monotonic() > self._closes_at
+        return is_late or all(link.drive.is_delivered() for link in self._links.values())
+
     def close(self) -> None:
-        self._stop_all()
-        deadline = time.monotonic() + 1
-        for link in self._links.values():
-            link.commands.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0)))
+        # After an exception nothing spins any more, so the stop can only be given time to leave.
+        while not self.may_close():
+            time.sleep(0.02)
 
     def _observe(self, name: str, pose: Pose, stamp: float) -> None:
         if now := self.now():
             self._fleet.observe(now, name, pose, stamp)
 
+    def _see(self, name: str, scan: Scan) -> None:
+        if now := self.now():
+            self._fleet.observe_scan(now, name, scan)
+
     def _stop_all(self) -> None:
         for link in self._links.values():
-            link.send(_STOP)
+            link.stop()
 
     def _stop_if_clock_stands(self) -> None:
         if time.monotonic() - self._stepped > self._patience:

@@ -8,6 +8,7 @@ import numpy as np
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
 
 from ...bags.wire import encode_time
 from ...coordination.machine import CONTROL_PERIOD
@@ -15,6 +16,7 @@ from ...coordination.messages import GroundTruth
 from ...errors import InputError
 from ...scenario.names import ros_name
 from ...sim.bodies import Bodies
+from ...sim.scanners import ANGLES, Scanners
 from ..transport import Outbox, make, newest_only
 from ._base import BaseNode
 
@@ -43,6 +45,12 @@ class Simulator(BaseNode):
             message = Odometry(child_frame_id=f"{name}/base_link")
             message.header.frame_id = "map"
             self._odometry.append((self.create_publisher(Odometry, f"{name}/odom", 1), message))
+        self._scanners = Scanners(scenario, self._bodies.late_reports)
+        self._scan_publishers = {
+            name: self.create_publisher(LaserScan, f"{ros_name(name)}/scan", 1)
+            for name, robot in scenario.robots.items()
+            if robot.interface.scan_topic
+        }
         # Every tick is the same length, so on a busy machine time slows down rather than jumps.
         self.create_wall_timer(_TICK / speed, self._tick)
 
@@ -70,6 +78,16 @@ class Simulator(BaseNode):
             pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
             twist.linear.x, twist.linear.y, twist.angular.z = vx, vy, rate
             publisher.publish(message)
+        self._publish_scans(stamp)
+
+    def _publish_scans(self, stamp: Any) -> None:
+        for name, scan in self._scanners.report(self._ticks * _TICK, self._bodies.poses).items():
+            message = LaserScan(ranges=np.where(scan.ranges > 0, scan.ranges, -np.inf).tolist())
+            message.header.stamp, message.header.frame_id = stamp, f"{ros_name(name)}/base_link"
+            message.angle_min, second, *_, message.angle_max = ANGLES.tolist()
+            message.angle_increment = second - message.angle_min
+            message.range_min, message.range_max = scan.limits
+            self._scan_publishers[name].publish(message)
 
 
 create = Simulator

@@ -19,9 +19,10 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from ...errors import InputError
 
 _MESSAGES = {"twist": Twist, "twist_stamped": TwistStamped}
-# Seconds. The stop goes out a little early, so that it has gone by the time the timeout is up.
-_LOOK_PERIOD = 0.025
-_EARLY = 2 * _LOOK_PERIOD
+# Shares of the timeout. The stop goes out a little early, so that it has gone when the time is up.
+_LOOK_PERIOD = 0.05
+_EARLY = 0.15
+_LEAST_TIMEOUT = 0.05
 _REPEAT_PERIOD = 0.1
 
 
@@ -31,8 +32,10 @@ class Watchdog(Node):
         timeout = self._parameter("timeout", 0.5, "Seconds without a command before the stop.")
         kind = self._parameter("command_type", "twist", "twist or twist_stamped, in and out.")
         robots = self._parameter("robots", "", "Namespaces to guard, with commas. Empty for this.")
-        if type(timeout) not in (int, float) or not 0.2 <= timeout < math.inf:
-            raise InputError(f"parameter timeout must be at least 0.2 seconds, not {timeout!r}")
+        if type(timeout) not in (int, float) or not _LEAST_TIMEOUT <= timeout < math.inf:
+            raise InputError(
+                f"parameter timeout must be at least {_LEAST_TIMEOUT} s, not {timeout!r}"
+            )
         if str(kind) not in _MESSAGES:
             raise InputError(f"parameter command_type must be twist or twist_stamped, not {kind!r}")
         is_simulated = self.get_parameter("use_sim_time").value
@@ -42,7 +45,8 @@ class Watchdog(Node):
             self._gates = [_Gate(self, each, _MESSAGES[kind], timeout, clock) for each in prefixes]
         except InvalidTopicNameException:
             raise InputError(f"parameter robots must list namespaces, not {robots!r}") from None
-        self.create_timer(_LOOK_PERIOD, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        period = min(_LOOK_PERIOD * timeout, _REPEAT_PERIOD)
+        self.create_timer(period, self._look, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def may_close(self) -> bool:
         return True
@@ -82,7 +86,7 @@ class _Gate:
 
     def look(self) -> None:
         now = self._clock()
-        if abs(now - self._heard_at) < self._timeout - _EARLY:
+        if abs(now - self._heard_at) < self._timeout * (1 - _EARLY):
             return
         if self._heard_at > -math.inf:
             self._heard_at = self._stopped_at = -math.inf

@@ -4,10 +4,10 @@ from typing import Any
 
 from nav_msgs.msg import Odometry
 
-from ._source import PoseSource, Reading
+from ._source import OwnTopicSource, Reading
 
 
-class OdometrySource(PoseSource):
+class OdometrySource(OwnTopicSource):
     def message_type(self) -> Any:
         return Odometry
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped
 
-from ._source import PoseSource, Reading
+from ._source import OwnTopicSource, Reading
 
 
-class PoseStampedSource(PoseSource):
+class PoseStampedSource(OwnTopicSource):
     def message_type(self) -> Any:
         return PoseStamped
 

@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from rclpy.node import Node
-
 from ...arrays import Pose
 from ...bags.wire import decode_time, yaw_of
+from ...scenario.robots import Interface
 from ..transport import newest_only
+from ._diagnosis import Diagnosis, why_absent
+from .inlets import Inlets
 
 
 class Reading(NamedTuple):
@@ -26,14 +27,45 @@ class Reading(NamedTuple):
         return cls((point.x, point.y, yaw), decode_time(header.stamp))
 
 
+OnReading = Callable[[Reading], None]
+
+
 class PoseSource(ABC):
-    def __init__(self, node: Node, topic: str, on_reading: Callable[[Reading], None]) -> None:
-        self.subscription = node.create_subscription(
-            self.message_type(), topic, lambda sent: on_reading(self.read(sent)), newest_only()
+    def __init__(self, inlets: Inlets, interface: Interface, on_reading: OnReading) -> None:
+        self._node, self._interface, self._on_reading = inlets.node, interface, on_reading
+        self.subscription = self._subscribe(inlets)
+
+    @abstractmethod
+    def _subscribe(self, inlets: Inlets) -> Any: ...
+
+    @property
+    def topic(self) -> str:
+        return str(self.subscription.topic_name)
+
+    def hindrance(self) -> Diagnosis | None:
+        """Return what keeps poses from coming, as far as that can be seen."""
+        return why_absent(self._node, self.subscription, "pose_topic")
+
+    def why_silent(self) -> Diagnosis:
+        return self.hindrance() or Diagnosis(
+            f"{self.topic} has a publisher, but no usable pose arrives: it has stalled, the "
+            "network drops its messages, or they hold NaN, only zeros or a frozen stamp"
         )
+
+
+class OwnTopicSource(PoseSource):
+    """Each message on the robot's own topic is a pose."""
 
     @abstractmethod
     def message_type(self) -> Any: ...
 
     @abstractmethod
     def read(self, message: Any) -> Reading: ...
+
+    def _subscribe(self, inlets: Inlets) -> Any:
+        return self._node.create_subscription(
+            self.message_type(),
+            self._interface.pose_topic,
+            lambda message: self._on_reading(self.read(message)),
+            newest_only(),
+        )

@@ -1,26 +1,18 @@
-"""The two topics of one robot."""
+"""Everything that passes between the adapter and one robot."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from rclpy.node import Node
 
 from ...arrays import Pose
+from ...coordination.fleet.sensing.scan import Scan
 from ...scenario.robots import Interface
 from ...sim.turtlesim import Window
-from ._odometry import OdometrySource
-from ._pose_stamped import PoseStampedSource
-from ._source import PoseSource, Reading
-from ._twist import TwistDrive
-from ._twist_stamped import StampedTwistDrive
-from .turtlesim import TurtleSource
-
-_SOURCES: dict[str, type[PoseSource]] = {
-    "odometry": OdometrySource,
-    "pose_stamped": PoseStampedSource,
-    "turtlesim": TurtleSource,
-}
-_DRIVES = {"twist": TwistDrive, "twist_stamped": StampedTwistDrive}
+from ._drive import Command
+from ._kinds import DRIVES, SOURCES
+from ._scanner import Scanner
+from ._source import Reading
+from .inlets import Inlets
 
 
 class RobotLink:
@@ -28,19 +20,23 @@ class RobotLink:
 
     def __init__(
         self,
-        node: Node,
+        inlets: Inlets,
         interface: Interface,
         window: Window | None,
         on_pose: Callable[[Pose, float], None],
+        on_scan: Callable[[Scan], None],
     ) -> None:
         self._window, self._on_pose = window, on_pose
-        source = _SOURCES[interface.pose_type](node, interface.pose_topic, self._receive)
-        self._drive = _DRIVES[interface.command_type](node, interface.command_topic)
-        self.poses, self.commands = source.subscription, self._drive.publisher
+        self.source = SOURCES[interface.pose_type](inlets, interface, self._receive)
+        self.drive = DRIVES[interface.command_type](inlets.node, interface)
+        self.scanner = Scanner(inlets, interface, on_scan) if interface.scan_topic else None
 
-    def send(self, velocity: Sequence[float]) -> None:
+    def send(self, velocity: Sequence[float], goal: Pose | None) -> None:
         scale = self._window.scale if self._window else 1.0
-        self._drive.send(velocity[0] * scale, velocity[1] * scale, velocity[2])
+        self.drive.send(Command((velocity[0] * scale, velocity[1] * scale, velocity[2]), goal))
+
+    def stop(self) -> None:
+        self.drive.send(Command())
 
     def _receive(self, reading: Reading) -> None:
         x, y, yaw = reading.pose

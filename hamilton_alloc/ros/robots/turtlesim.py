@@ -4,7 +4,7 @@ from typing import Any
 
 from ...errors import RunError
 from ..transport import ros_type
-from ._source import PoseSource, Reading
+from ._source import OwnTopicSource, Reading
 
 
 def turtlesim_type(name: str) -> Any:
@@ -17,7 +17,7 @@ def turtlesim_type(name: str) -> Any:
     raise RunError("turtlesim is not installed: neither turtlesim_msgs nor turtlesim imports")
 
 
-class TurtleSource(PoseSource):
+class TurtleSource(OwnTopicSource):
     def message_type(self) -> Any:
         return turtlesim_type("msg/Pose")
 

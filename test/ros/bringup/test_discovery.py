@@ -60,7 +60,9 @@ def test_a_simulation_overrules_a_sourced_ros_and_what_it_cannot_overrule_is_nam
     assert "Zenoh ignores the discovery range" in capsys.readouterr().err
 
 
-def test_under_a_sourced_ros_a_bare_node_says_how_far_it_reaches_and_demo_stays_here(tmp_path, write):
+def test_under_a_sourced_ros_a_bare_node_says_how_far_it_reaches_and_demo_stays_here(
+    tmp_path, write
+):
     """In a network namespace that has nothing but loopback."""
     if subprocess.run("unshare -rn true", shell=True, capture_output=True).returncode:
         pytest.skip("needs to make a network namespace")

@@ -53,6 +53,7 @@ def generate_launch_description():
     ])
 """
 
+
 @pytest.fixture(autouse=True)
 def needs_launch():
     pytest.importorskip("launch_ros", reason="needs launch_ros, which has no wheel")
@@ -188,7 +189,9 @@ def test_bad_input_exits_with_2_before_anything_starts(system, write):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_gazebo_has_a_partition_of_its_own_and_ends_with_the_launch(system, stand_in, write, number):
+def test_gazebo_has_a_partition_of_its_own_and_ends_with_the_launch(
+    system, stand_in, write, number
+):
     from support.system import is_running
 
     stand_in("ros_gz_sim", "create", "")
@@ -215,7 +218,9 @@ def test_an_including_launch_file_keeps_its_environment_and_rviz_gets_its_frame(
     outer = write(INCLUDING_LAUNCH, "outer.launch.py")
     watcher = system(tables())
     environment = os.environ | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "OFF", "PYTHONUNBUFFERED": "1"}
-    process = watcher.spawn("ros2", "launch", outer, "only:=allocator", "rviz:=true", env=environment)
+    process = watcher.spawn(
+        "ros2", "launch", outer, "only:=allocator", "rviz:=true", env=environment
+    )
     watcher.until(lambda: "afterwards" in process.output() and "reaches" in process.output())
     assert "afterwards OFF" in process.output()
     assert "discovery reaches this machine" in process.output()

@@ -145,3 +145,18 @@ def test_a_node_with_bad_input_exits_with_2(system):
     node = system("relay").spawn(sys.executable, *program)
     assert node.wait(60) == 2
     assert "did you mean 'north_west'" in node.output() and "Traceback" not in node.output()
+
+
+def test_the_simulators_scans_take_a_robot_round_a_box_that_is_not_on_the_map(system):
+    from nav_msgs.msg import Odometry
+
+    robots = [{"name": "ada", "pose": [-1, 0, 0]}]
+    scenario = {
+        "robot": {"radius": 0.1, "max_speed": 0.5, "scan_topic": "/any/{robot}"},
+        "teams": [{"name": "a", "robots": robots, "location": [1, 0], "values": [0, 1]}],
+        "simulation": {"obstacles": [{"rectangle": [-0.2, -0.2, 0.2, 0.2]}]},
+    }
+    nodes = system(scenario).start()
+    poses = nodes.listen(Odometry, "ada/odom")
+    nodes.until(lambda: poses and poses[-1].pose.pose.position.x > 0.5)
+    assert 0.1 <= nodes.recording.checks.min_clearance < 0.5

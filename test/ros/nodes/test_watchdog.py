@@ -1,10 +1,11 @@
 import math
 import subprocess
 import sys
-import time
+from dataclasses import replace
 
 import pytest
 
+from hamilton_alloc.bags.wire import decode_time
 from support.scenarios import ROOT, tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
@@ -20,22 +21,20 @@ WATCHDOG = [
 
 def test_a_robot_stops_within_the_timeout_when_the_adapter_is_killed(system):
     from geometry_msgs.msg import Twist
+    from rosgraph_msgs.msg import Clock
 
     nodes = system(tables(robot={"max_speed": 0.05}), "gazebo")
     # These are the Gazebo launch's nodes. The built-in simulator stands in for Gazebo.
     scenario = f"scenario:={nodes.setup.options.scenario}"
     nodes.spawn(sys.executable, ROOT / "scripts/simulator", "--ros-args", "-p", scenario)
-    heard = []
-    nodes.monitor.create_subscription(
-        Twist, "robot_4/cmd_vel", lambda twist: heard.append((time.monotonic(), twist)), 100
-    )
-    nodes.start().until(lambda: len(heard) > 9 and all(t.linear.x for _, t in heard[-9:]))
-    nodes.processes.running["fleet_adapter"].kill()
-    killed_at = time.monotonic()
+    guard = nodes.nodes["watchdog"]
+    nodes.nodes["watchdog"] = replace(guard, parameters=guard.parameters | {"timeout": 2})
+    ticks, heard = nodes.listen(Clock, "/clock"), nodes.listen(Twist, "robot_4/cmd_vel")
+    nodes.start().until(lambda: ticks and len(heard) > 9 and all(t.linear.x for t in heard[-9:]))
     nodes.kill("fleet_adapter")
-    nodes.until(lambda: heard[-1][1] == Twist())
-    print(f"stopped {heard[-1][0] - killed_at:.3f} s after the kill")
-    assert heard[-1][0] - killed_at <= 0.5
+    killed_at = decode_time(ticks[-1].clock)
+    nodes.until(lambda: heard[-1] == Twist())
+    assert 1 < decode_time(ticks[-1].clock) - killed_at <= 2
 
 
 def test_it_passes_stamped_commands_on_and_stops_at_its_start_on_nan_and_at_its_end(system):
@@ -44,7 +43,10 @@ def test_it_passes_stamped_commands_on_and_stops_at_its_start_on_nan_and_at_its_
     nodes = system(tables())
     heard = nodes.listen(TwistStamped, "cmd_vel")
     watchdog = nodes.spawn(*WATCHDOG, "-p", "command_type:=twist_stamped", "-p", "timeout:=60")
-    publisher, command = nodes.monitor.create_publisher(TwistStamped, "cmd_vel_in", 1), TwistStamped()
+    publisher, command = (
+        nodes.monitor.create_publisher(TwistStamped, "cmd_vel_in", 1),
+        TwistStamped(),
+    )
     nodes.until(lambda: heard or watchdog.poll() is not None)
     assert heard[0].twist == command.twist and heard[0].header.stamp.sec, watchdog.output()
     nodes.monitor.create_timer(0.05, lambda: publisher.publish(command))

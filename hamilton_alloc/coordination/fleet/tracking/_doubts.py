@@ -15,6 +15,7 @@ class Kind(Enum):
     STRAYED = auto()  # Each trial drives it on a false pose, so it gets few.
     SLOW = auto()  # The same, but it may only be unable to reach max_speed.
     IMPOSSIBLE = auto()  # No trial while this lasts.
+    DISPUTED = auto()  # Nothing but a new pose or an operator can settle it.
 
 
 class Doubt(NamedTuple):
@@ -90,6 +91,14 @@ def restless() -> Doubt:
         Kind.STRAYED,
         "its pose keeps changing although it is told to stand. It is being pushed, or something "
         "else commands it, or its localisation drifts",
+    )
+
+
+def disputed(point: complex, believed: complex) -> Doubt:
+    return Doubt(
+        Kind.DISPUTED,
+        f"its pose is {place(point)}, but Nav2 takes it to be at {place(believed)}. One of the two "
+        f"is frozen or lost, or their frames differ. Mend that; {_RELEASE}",
     )
 
 

@@ -69,6 +69,12 @@ class Estimator:
         self.points[row], self.yaws[row] = rest.point, rest.yaw
         self._freezes.clear(row)
 
+    def place(self, row: int, pose: Pose) -> None:
+        """Take a report as it is, for a robot whose commands are not known."""
+        point = complex(*pose[:2])
+        self.reported[:, row] = point, pose[2]
+        self._filter.restart(row, point, pose[2])
+
     def acquit(self, row: int) -> None:
         self._filter.clear_accounts(row)
 
@@ -137,6 +143,7 @@ class Estimator:
             braking=0.8 * response.acceleration,
             velocity=to_vectors(response.velocity * np.exp(1j * self.yaws)),
             offset=to_vectors(self.offsets()),
+            returns=np.zeros((len(speed), 0, 2)),
         )
 
     def _take(self, reports: Mapping[int, tuple[Pose, float]]) -> Ints:

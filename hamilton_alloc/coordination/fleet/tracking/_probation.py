@@ -55,6 +55,8 @@ class Probation:
         # Late reports of earlier moves must not be taken for the answer to a trial.
         pause = _PAUSE + _LATEST_REPORT * (doubt.kind is Kind.UNRESPONSIVE)
         self.doubt, self._pause = doubt, max(self._pause, pause)
+        if doubt.kind is Kind.DISPUTED:
+            self._failures = _MOST_FAILURES
         self.break_off()
 
     def refute(self, doubt: Doubt) -> None:
@@ -66,8 +68,8 @@ class Probation:
     def hear_of_jump(self, doubt: Doubt) -> None:
         """Whatever was wrong may have been mended. A jump during a trial is left to the trial."""
         if self.trial is None:
-            self._failures = 0
             self.suspect(self.doubt or doubt)
+            self._failures = 0
 
     def break_off(self) -> None:
         if isinstance(self.trial, DriveTrial) and self.zone is not None:

@@ -24,6 +24,8 @@ class Listing(NamedTuple):
     pose: Pose | None = None
     is_spawn: bool = False  # It reports in a frame of its own, and stands on `pose` at first.
     source: str = "its poses"  # What messages call its reports.
+    uses_nav2: bool = False  # It takes goals, so its commands are not known.
+    has_scanner: bool = False
 
 
 class Frame:

@@ -7,20 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import Bools, Complexes, Floats, Pose, norm, to_complex, to_vectors
+from ....arrays import Bools, Complexes, Floats, Point, Pose, norm, to_complex, to_vectors
 from ....motion.handling import Handling
 from ....motion.kinematics import COMMAND_TIMEOUT
 from ....motion.world import World
 from ...machine import CONTROL_PERIOD, Finding, Level
 from ...messages import Roster, Zone
 from ._doubts import Doubt, Kind
+from ._escort import Escort
 from ._estimator import Estimator, Event
 from ._filter import SMALL_JUMP
 from ._plausibility import impossible_places
 from ._probation import Disc, Probation
-from ._stamps import Stamps
 from .frame import Frame, Listing
 from .memory import Record
+from .stamps import Stamps
 from .trials import DriveTrial, Trial, creep_speed
 
 # A robot's stamps may be this far off, in seconds, before that is mentioned, and so far off that
@@ -49,6 +50,11 @@ class Tracker:
         self._stamps = [Stamps() for _ in listings]
         self._frames = [Frame(listing, records.get(name)) for name, listing in listings.items()]
         self._probations = {row: Probation(world.robot) for row in range(len(listings))}
+        self._escorts = {
+            row: Escort(row, world.robot)
+            for row, listing in enumerate(listings.values())
+            if listing.uses_nav2
+        }
         self._reports: dict[int, tuple[Pose, float]] = {}
         self._run: float | None = None
         self._withdrawn: set[int] = set()
@@ -60,6 +66,15 @@ class Tracker:
         lateness = self._stamps[row].lateness(now, stamp) if math.isfinite(sum(raw)) else None
         if lateness is not None and lateness <= self._timeout:
             self._reports[row] = self._frames[row].place(raw), elapsed - lateness
+
+    def hear_of_errand(
+        self, elapsed: float, robot: str, is_under_way: bool, believed: Point | None
+    ) -> None:
+        """Note whether Nav2 has a goal for a robot, and where it takes the robot to be."""
+        self._escorts[self._rows[robot]].hear_of_errand(elapsed, is_under_way, believed)
+
+    def clock_offset(self, robot: str) -> float:
+        return self._stamps[self._rows[robot]].offset
 
     def join(self, roster: Roster) -> None:
         """Follow the run. Its first roster may know of robots that there is no record of."""
@@ -91,7 +106,9 @@ class Tracker:
         self.ages[list(reports)] = [age for _, age in reports.values()]
         moves = to_complex(twists) * np.exp(1j * estimator.yaws) * seconds
 
-        for event in estimator.step(seconds, twists, reports):
+        events = self._follow_escorted(elapsed, reports)
+        commanded = {row: report for row, report in reports.items() if row not in self._escorts}
+        for event in events + estimator.step(seconds, twists, commanded):
             self._react(event, gaps[event.row])
         # Straying that has not yet added up to a doubt would be forgotten as the robot stands.
         for row in estimator.stopped_astray().tolist():
@@ -127,7 +144,10 @@ class Tracker:
             is_due &= may_move[row]
             if is_due and (rest := probation.rest_for_trial()) and self._frames[row].is_checked:
                 self._estimator.settle(row, rest)
-                probation.begin(rest)
+                if row in self._escorts:  # It takes no velocities to be tried by.
+                    probation.is_over = True
+                else:
+                    probation.begin(rest)
             trial = probation.trial
             yield row, trial if is_due and trial and not trial.is_held else None
 
@@ -141,6 +161,10 @@ class Tracker:
             if isinstance(probation.trial, DriveTrial) and zone and may_be_there:
                 offset = zone.centre + probation.trial.asked - self._estimator.points[row]
                 handling.offset[row] = offset.real, offset.imag
+        for row, escort in self._escorts.items():
+            # Nav2 does not keep to its half of a gap, so others leave it more.
+            handling.velocity[row] = escort.velocity.real, escort.velocity.imag
+            handling.margin[row] += abs(escort.velocity) * handling.reaction_time[row] / 2
         return replace(handling, tolerance=np.maximum(handling.tolerance, handling.least_speed / 4))
 
     @property
@@ -152,6 +176,8 @@ class Tracker:
     def measurements(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Return each robot's noise, delay, margin and braking distance."""
         estimator, handling = self._estimator, self._estimator.handling()
+        for row in self._escorts:
+            handling.top_speed[row] = self._world.robot.max_speed
         stopping = handling.top_speed**2 / (2 * handling.braking)
         return estimator.noise, estimator.delay, handling.margin, stopping
 
@@ -227,6 +253,16 @@ class Tracker:
         if record is not None:
             self._probations[row].zone = Disc(complex(*record.point), record.radius)
             self.poses[row] = *record.point, 0.0
+
+    def _follow_escorted(
+        self, elapsed: float, reports: Mapping[int, tuple[Pose, float]]
+    ) -> list[Event]:
+        events = []
+        for row in self._escorts.keys() & reports.keys():
+            (pose, age), noise = reports[row], float(self._estimator.noise[row])
+            self._estimator.place(row, pose)
+            events.append(self._escorts[row].hear(elapsed - age, pose, noise))
+        return [event for event in events if event]
 
     def _check_start(self, row: int, probation: Probation) -> None:
         frame = self._frames[row]

@@ -1,0 +1,1 @@
+"""Robots that take goals and drive themselves."""

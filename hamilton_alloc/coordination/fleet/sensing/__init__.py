@@ -1,0 +1,1 @@
+"""What scanners show that the map does not."""

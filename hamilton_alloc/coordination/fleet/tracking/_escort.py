@@ -1,0 +1,71 @@
+"""Checks the reports of a robot that Nav2 drives, as far as they can be without its commands."""
+
+import math
+from collections import deque
+
+from ....arrays import Point, Pose
+from ....motion.robot import RobotModel
+from . import _doubts
+from ._estimator import Event
+from ._filter import SMALL_JUMP
+from ._probation import Disc
+
+# Seconds: over which its velocity is measured, that Nav2 may take to stop it, and for which Nav2
+# may place it elsewhere.
+_BASELINE = 0.4
+_STOPPING = 2.0
+_DISAGREEMENT = 1.0
+_APART = 0.5  # Metres.
+_SPEEDING = 2.0  # Nav2's limits are its own, and may be above max_speed.
+
+
+class Escort:
+    def __init__(self, row: int, robot: RobotModel) -> None:
+        self.velocity = 0j
+        self._row, self._robot = row, robot
+        self._track: deque[tuple[float, complex]] = deque()
+        self._believed: complex | None = None
+        self._sent_at = self._agreed_at = -math.inf
+        self._rest: complex | None = None
+
+    def hear_of_errand(self, now: float, is_under_way: bool, believed: Point | None) -> None:
+        """`believed` is where Nav2 takes the robot to be."""
+        self._believed = None if believed is None else complex(*believed)
+        if is_under_way:
+            self._sent_at, self._rest = now, None
+
+    def hear(self, now: float, pose: Pose, noise: float) -> Event | None:
+        track, point = self._track, complex(*pose[:2])
+        then, before = track[-1] if track else (now, point)
+        reach = SMALL_JUMP + 6 * noise + _SPEEDING * self._robot.max_speed * min(now - then, 1.0)
+        if (jump := abs(point - before)) > reach:
+            track.clear()
+            self._rest = None
+        track.append((now, point))
+        self._measure_velocity(noise)
+        if jump > reach:
+            return Event(self._row, _doubts.jumped(jump, point), self._around(before), jump)
+
+        if self._believed is None or abs(self._believed - point) < _APART + 4 * noise:
+            self._agreed_at = now
+        elif now - self._agreed_at > _DISAGREEMENT:
+            doubt = _doubts.disputed(point, self._believed)
+            return Event(self._row, doubt, self._around(self._believed))
+
+        if self._rest is None and now - self._sent_at > _STOPPING:
+            self._rest = point
+        elif self._rest is not None and abs(point - self._rest) > SMALL_JUMP + 6 * noise:
+            rest, self._rest = self._rest, point
+            return Event(self._row, _doubts.restless(), self._around(rest))
+        return None
+
+    def _measure_velocity(self, noise: float) -> None:
+        track = self._track
+        while len(track) > 2 and track[-1][0] - track[1][0] >= _BASELINE:
+            track.popleft()
+        seconds, moved = track[-1][0] - track[0][0], track[-1][1] - track[0][1]
+        self.velocity = moved / seconds if seconds > 0 and abs(moved) > 4 * noise else 0j
+        self.velocity /= max(abs(self.velocity) / (_SPEEDING * self._robot.max_speed), 1)
+
+    def _around(self, point: complex) -> Disc:
+        return Disc(point, self._robot.max_speed * self._robot.reaction_time)

@@ -1,0 +1,27 @@
+import pytest
+
+from support.scenarios import tables
+
+
+@pytest.fixture
+def bench(system):
+    """A node in this process, with nothing else running."""
+    return system(tables(), "robots")
+
+
+@pytest.fixture
+def link(bench):
+    """Return a function that connects to a robot. `.poses` and `.scans` are what it has heard."""
+    from hamilton_alloc.ros.robots.inlets import Inlets
+    from hamilton_alloc.ros.robots.link import RobotLink
+    from hamilton_alloc.scenario.robots import Interface
+
+    inlets = Inlets(bench.monitor)
+
+    def connect(name, **keys):
+        poses, scans, interface = [], [], Interface(**keys).of(name)
+        made = RobotLink(inlets, interface, None, lambda *heard: poses.append(heard), scans.append)
+        made.poses, made.scans = poses, scans
+        return made
+
+    return connect
