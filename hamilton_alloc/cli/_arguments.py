@@ -66,6 +66,18 @@ def parser() -> argparse.ArgumentParser:
         default="localhost",
         help="who can find, and so command, the nodes (default: localhost)",
     )
+    check.add_argument(
+        "--robots", action="store_true", help="also listen to the real robots; none is moved"
+    )
+    check.add_argument(
+        "--listen", type=_positive, default=5.0, metavar="S", help="for how long (default: 5)"
+    )
+    check.add_argument("--namespace", default="", help="the one that the nodes will run under")
+    check.add_argument(
+        "--discovery",
+        choices=["localhost", "subnet"],
+        help="where to look for robots (default: as ROS is set)",
+    )
     curve.add_argument(
         "--max-robots", type=_whole(1, 100_000), default=10, metavar="N", help="default: 10"
     )

@@ -40,7 +40,12 @@ def check(arguments: Namespace) -> Outcome:
         *(f"Note: {warning}" for warning in warnings),
     ]
     summary = {"valid": True, "robots": len(scenario.robots), "teams": teams, "warnings": warnings}
-    return Outcome(summary, "\n".join(lines))
+    outcome = Outcome(summary, "\n".join(lines))
+    if not arguments.robots:
+        return outcome
+    from ._robot_check import check_robots
+
+    return check_robots(scenario, arguments, outcome)
 
 
 def plan(arguments: Namespace) -> Outcome:

@@ -1,14 +1,12 @@
 """Runs the nodes without launch_ros, and watches their topics until the run has settled."""
 
 import os
-import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
@@ -23,9 +21,9 @@ from ...errors import InputError, RunError
 from ...scenario.names import ros_name
 from ...sim.driver import time_limit
 from ..namespace_claim import claim_namespace
-from ..nodes.main import new_executor
 from ..transport import subscribe, subscribe_to_density
 from ._discovery import discovery_environment
+from ._session import session
 from .processes import NodeProcesses
 from .system import NodeSpec, Setup
 
@@ -68,35 +66,14 @@ class Monitor(Node):
 
 @contextmanager
 def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
-    """Yield a monitor, and a function that handles its next message.
-
-    Ctrl-C is raised from that function, never from inside rclpy.
-    """
+    """Yield a monitor, and a function that handles its next message."""
     os.environ.update(
         discovery_environment(
             setup.options.discovery, len(setup.scenario.teams) + _SHARED_PROCESSES
         )
     )
-    signals: list[int] = []
-    numbers = signal.SIGINT, signal.SIGTERM
-    handlers = {n: signal.signal(n, lambda number, _: signals.append(number)) for n in numbers}
-    rclpy.init(args=[], signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
-    monitor, executor = Monitor(setup.namespace, list(setup.scenario.teams)), new_executor()
-    executor.add_node(monitor)
-
-    def spin() -> None:
-        executor.spin_once(timeout_sec=0.1)
-        if signals:
-            raise KeyboardInterrupt
-
-    try:
-        yield monitor, spin
-    finally:
-        executor.shutdown()
-        monitor.destroy_node()
-        rclpy.try_shutdown()
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+    with session(partial(Monitor, setup.namespace, list(setup.scenario.teams))) as running:
+        yield running
 
 
 def run_demo(
