@@ -22,7 +22,7 @@ def test_the_library_examples_hold_their_own_assertions(code):
 
 
 @pytest.mark.parametrize(
-    "layer", ["allocation", "analysis", "coordination", "coverage", "ros", "scenario"]
+    "layer", ["allocation", "analysis", "coordination", "coverage", "ros", "scenario", "sim"]
 )
 def test_every_public_name_is_documented(layer):
     text = (ROOT / "docs/library.md").read_text("utf-8")
@@ -49,3 +49,8 @@ def test_the_architecture_page_names_files_that_exist():
     named = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
     assert len(named) > 10
     assert [name for name in named if not any((ROOT / "hamilton_alloc").rglob(name))] == []
+
+
+def test_the_example_of_a_mixed_fleet_loads(write):
+    robots = load_scenario(write(blocks("connecting.md", "yaml")[0])).robots
+    assert [robot.interface.pose_type for robot in robots.values()] == ["tf", "amcl", "mocap4r2"]
