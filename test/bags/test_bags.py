@@ -13,7 +13,7 @@ from hamilton_alloc.coordination.messages import TOPICS
 from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario
 from support.optional import needs
-from support.scenarios import ROOT, load, squares, tables
+from support.scenarios import ROOT, load, on_every_topic, tables
 
 pytestmark = needs("rosbags")
 FORMAT_1 = ROOT / "test/fixtures/format_1"
@@ -145,7 +145,7 @@ def test_an_independent_reader_decodes_every_topic_and_latched_ones_stay_latched
     decoder = pytest.importorskip("mcap_ros2.decoder")
     from mcap.reader import make_reader
 
-    simulate(load(squares()), record=tmp_path / "bag")
+    simulate(load(on_every_topic()), record=tmp_path / "bag")
     with (tmp_path / "bag/bag_0.mcap").open("rb") as file:
         reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
         last = {channel.topic: message for _, channel, _, message in reader.iter_decoded_messages()}

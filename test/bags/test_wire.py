@@ -8,7 +8,7 @@ from hamilton_alloc.bags.wire import decode, encode, type_name
 from hamilton_alloc.coordination import messages
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
-from support.scenarios import ROOT, Run, squares
+from support.scenarios import ROOT, Run, on_every_topic
 
 pytestmark = pytest.mark.usefixtures("own_domain")
 
@@ -35,9 +35,12 @@ def test_recorded_bytes_deserialise_with_rclpy_to_what_was_sent():
     from hamilton_alloc.bags._cdr import serialise
     from hamilton_alloc.ros.transport import make, ros_type
 
-    run, sent = Run(squares(["Équipe", "北"])), [run_info(load_scenario("floor_plan"), "paper")]
+    run, sent = (
+        Run(on_every_topic(["Équipe", "北"])),
+        [run_info(load_scenario("floor_plan"), "paper")],
+    )
     run.listeners.append(sent.append)
-    run.wait(5)
+    run.wait(10)
     assert {type(message) for message in sent} == set(messages.TOPICS)
     for message in sent:
         kind = type(message)

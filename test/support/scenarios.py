@@ -53,6 +53,22 @@ def pen(model="unicycle", **changes):
     return {"robot": robot, "world": {"bounds": [-2, -1.5, 2, 1.5]}, "teams": teams} | changes
 
 
+def on_every_topic(names=("west", "east")):
+    """Within 10 s, a robot changes teams, two swap goals in a lane, and one sees a box."""
+    west = [{"name": f"w{i}", "pose": [0.3 + 0.4 * i, 0.15]} for i in range(3)]
+    east = [{"name": "e", "pose": [1.8, 0.15]}]
+    teams = [
+        {"name": names[0], "robots": west, "location": [3, 0.15], "values": [0, 5, 6, 6.1, 6.2]},
+        {"name": names[1], "robots": east, "location": [0.3, 0.15], "values": [0, 5, 6, 6.1, 6.2]},
+    ]
+    return {
+        "robot": QUICK_ROBOT | {"radius": 0.1, "scan_topic": "{robot}/scan"},
+        "world": {"bounds": [0, 0, 4.5, 0.3]},
+        "simulation": {"obstacles": [{"rectangle": [3.8, 0, 4, 0.3]}]},
+        "teams": teams,
+    }
+
+
 class Run(Simulation):
     """A simulation that keeps what was published."""
 
