@@ -117,15 +117,18 @@ class MotionCapture:
 
 
 class Lidar:
-    """Sees `discs` of (x, y, radius). Like a TurtleBot3's, it is best effort, and a miss is 0."""
+    """Sees `discs` of (x, y, radius). Like an LDS-01: best effort, 5 Hz, and a miss is 0."""
 
-    def __init__(self, node, topic, discs=(), facing=0.0):
-        self.is_on, self._discs, self._facing = True, discs, facing
+    def __init__(self, node, topic, discs=()):
+        self.is_on, self._discs = True, discs
         self._publisher = node.create_publisher(LaserScan, topic, qos_profile_sensor_data)
-        self._random = np.random.default_rng(0)
+        self._random, self._scanned_at = np.random.default_rng(0), 0.0
 
     def __call__(self, pose, stamp):
-        rays = np.exp(1j * (pose[2] + self._facing + np.radians(np.arange(360))))
+        if not self.is_on or stamp - self._scanned_at < 0.18:
+            return
+        self._scanned_at = stamp
+        rays = np.exp(1j * (pose[2] + np.radians(np.arange(360))))
         ranges = np.full(360, np.inf)
         for x, y, radius in self._discs:
             centre = complex(x - pose[0], y - pose[1]) / rays
@@ -135,5 +138,4 @@ class Lidar:
         ranges = np.where(ranges < 3.5, ranges + self._random.normal(0, 0.005, 360), 0)
         scan = LaserScan(header=header(stamp, "base_scan"), ranges=ranges.tolist())
         scan.angle_increment, scan.range_min, scan.range_max = math.radians(1), 0.12, 3.5
-        if self.is_on:
-            self._publisher.publish(scan)
+        self._publisher.publish(scan)

@@ -15,7 +15,7 @@ class MockNav2:
 
     def __init__(self, node, robot, locate, speed=0.3):
         self.goals, self.cancels, self.is_active, self.failure = [], 0, True, ""
-        self._locate, self._speed, self._handle, self._endings = locate, speed, None, {}
+        self._locate, self.speed, self._handle, self._endings = locate, speed, None, {}
         self._commands = node.create_publisher(Twist, f"{robot}/cmd_vel", 1)
         self._timer = node.create_timer(0.05, self._drive)
         self._server = ActionServer(
@@ -75,7 +75,7 @@ class MockNav2:
                 math.remainder(math.atan2(goal.y - y, goal.x - x) - yaw, math.tau),
                 Twist(),
             )
-            twist.linear.x = self._speed * (abs(turn) < 0.5)
+            twist.linear.x = self.speed * (abs(turn) < 0.5)
             twist.angular.z = max(-1.5, min(1.5, 3 * turn))
             self._commands.publish(twist)
             feedback = NavigateToPose.Feedback()

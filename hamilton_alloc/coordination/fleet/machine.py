@@ -109,8 +109,6 @@ class FleetMachine:
     def hear_from_nav2(self, robot: str, outcome: Outcome | None) -> None:
         """Call this before each step, for every robot that Nav2 drives."""
         self._errands.hear(robot, outcome)
-        believed, is_under_way = outcome and outcome.believed, self._errands.is_under_way(robot)
-        self._tracker.hear_of_errand(self._clock.elapsed, robot, is_under_way, believed)
 
     def observe_scan(self, now: float, robot: str, scan: Scan) -> None:
         self._clock.advance(now)
@@ -253,6 +251,8 @@ class FleetMachine:
             now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones, is_own
         )
         self._errands.follow(now, scene, twists, states)
+        for errand in self._errands.under_way():
+            self._tracker.hear_of_errand(now, *errand)
         twists[list(rates), 2] = list(rates.values())
         self.twists = np.zeros_like(self.twists)
         self.twists[scene.rows] = twists[:count]

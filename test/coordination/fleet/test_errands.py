@@ -24,7 +24,7 @@ class Errands(WatchedRun):
     """Keeps ada's goal of every step. With `is_blind`, Nav2 drives straight through all else."""
 
     def __init__(self, content, is_blind=True):
-        super().__init__(content)
+        super().__init__(content, remembers=True)
         self.goals = []
         if is_blind:
             self.nav2._drive = pursue
@@ -134,3 +134,12 @@ def test_no_goal_goes_out_before_the_robot_is_located():
     assert set(run.goals) == {None}
     run.muted.clear()
     run.set_off()
+
+
+def test_a_robot_that_drove_on_without_its_adapter_is_not_taken_for_one_that_was_reset():
+    run = Errands(lone())
+    run.set_off()
+    run.stop("adapter_0")
+    run.until(lambda: run.position("ada")[0] > -0.1)
+    run.start("adapter_0")
+    run.until(lambda: math.dist(run.position("ada"), (2, 0)) < 0.25, limit=20)

@@ -60,7 +60,13 @@ def test_a_mixed_fleet_transfers_robots_halts_on_an_emergency_stop_and_settles(s
     def stand_for(reports, names=mocks):
         return all(len(set(mocks[name].track[-reports:])) == 1 for name in names)
 
-    nodes.until(lambda: nav2.is_busy and sum(mock.speed > 0.05 for mock in mocks.values()) >= 4)
+    def have_set_off():
+        return sum(math.dist(m.track[0], m.track[-1]) > 0.1 for m in mocks.values()) >= 3
+
+    nav2.speed = 0.0  # On a busy machine, it could else arrive before the others set off.
+    nodes.until(lambda: nav2.is_busy and have_set_off())
+    nav2.speed = 0.3
+    nodes.until(lambda: mocks["nav"].speed > 0)
     assert nodes.call(SetBool, "emergency_stop", data=True).success
     stopped = len(places)
     nodes.until(lambda: stand_for(20))
@@ -72,9 +78,10 @@ def test_a_mixed_fleet_transfers_robots_halts_on_an_emergency_stop_and_settles(s
     nodes.call(SetBool, "emergency_stop", data=False)
     nodes.until(lambda: mocks["nav"].speed > 0)
     assert stand_for(20, ["odo"])
-    nodes.processes.stop(["fleet_adapter"], signal.SIGINT)
-    nodes.until(lambda: not nav2.is_busy)
-    assert nav2.cancels > 1
+    adapter, cancels = nodes.processes.running.pop("fleet_adapter"), nav2.cancels
+    adapter.send_signal(signal.SIGINT)
+    nodes.until(lambda: adapter.poll() is not None and not nav2.is_busy)
+    assert nav2.cancels > cancels
 
     lidar.is_on = True
     nodes.start("fleet_adapter").until_settled([3, 3])

@@ -5,11 +5,11 @@ robots, so those that can make way do, and a robot that still heads into one is 
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ....arrays import Bools, Complexes, Floats, Pose, to_complex, to_vectors
+from ....arrays import Bools, Complexes, Floats, Point, Pose, to_complex, to_vectors
 from ....motion.navigator import Course, Navigator, RobotState
 from ....motion.robot import RobotModel
 from ...machine import Finding, Level
@@ -42,8 +42,11 @@ class Errands:
     def hear(self, robot: str, outcome: Outcome | None) -> None:
         self._errands[robot].outcome = outcome
 
-    def is_under_way(self, robot: str) -> bool:
-        return self._errands[robot].is_under_way
+    def under_way(self) -> Iterator[tuple[str, Pose | None, Point | None]]:
+        """Yield each robot, the goal that Nav2 works on, and where Nav2 takes the robot to be."""
+        for name, errand in self._errands.items():
+            goal = errand.goal if errand.is_under_way else None
+            yield name, goal, errand.outcome and errand.outcome.believed
 
     def cancel_all(self) -> None:
         for errand in self._errands.values():

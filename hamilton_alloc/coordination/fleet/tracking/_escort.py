@@ -24,15 +24,20 @@ class Escort:
         self.velocity = 0j
         self._row, self._robot = row, robot
         self._track: deque[tuple[float, complex]] = deque()
+        self._goal: complex | None = None
         self._believed: complex | None = None
         self._sent_at = self._agreed_at = -math.inf
         self._rest: complex | None = None
 
-    def hear_of_errand(self, now: float, is_under_way: bool, believed: Point | None) -> None:
-        """`believed` is where Nav2 takes the robot to be."""
+    def hear_of_errand(self, now: float, goal: Pose | None, believed: Point | None) -> None:
+        """`goal` is the one that Nav2 works on, and `believed` where it takes the robot to be."""
         self._believed = None if believed is None else complex(*believed)
-        if is_under_way:
-            self._sent_at, self._rest = now, None
+        if goal is not None:
+            self._goal, self._sent_at, self._rest = complex(*goal[:2]), now, None
+
+    def way_left(self, point: complex) -> float:
+        """Return how far the robot would get if its adapter ended now: a goal outlives that."""
+        return abs(self._goal - point) if self._goal is not None and self._rest is None else 0.0
 
     def hear(self, now: float, pose: Pose, noise: float) -> Event | None:
         track, point = self._track, complex(*pose[:2])

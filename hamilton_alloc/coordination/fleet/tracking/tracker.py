@@ -68,10 +68,10 @@ class Tracker:
             self._reports[row] = self._frames[row].place(raw), elapsed - lateness
 
     def hear_of_errand(
-        self, elapsed: float, robot: str, is_under_way: bool, believed: Point | None
+        self, elapsed: float, robot: str, goal: Pose | None, believed: Point | None
     ) -> None:
-        """Note whether Nav2 has a goal for a robot, and where it takes the robot to be."""
-        self._escorts[self._rows[robot]].hear_of_errand(elapsed, is_under_way, believed)
+        """Note the goal that Nav2 works on for a robot, and where it takes the robot to be."""
+        self._escorts[self._rows[robot]].hear_of_errand(elapsed, goal, believed)
 
     def clock_offset(self, robot: str) -> float:
         return self._stamps[self._rows[robot]].offset
@@ -228,6 +228,7 @@ class Tracker:
             radius = float(radii[row]) + (
                 probation.zone.radius if probation and probation.zone else 0
             )
+            radius += self._escorts[row].way_left(complex(x, y)) if row in self._escorts else 0
             doubt = probation.doubt.text if probation and probation.doubt else ""
             reports = frame.listed, frame.first, frame.latest
             records[self.robots[row]] = Record(
