@@ -21,9 +21,10 @@ list(REMOVE_ITEM modules ${PROJECT_NAME}/__init__.py)
 install(FILES ${modules} ${PROJECT_NAME}/py.typed DESTINATION "${python_package}")
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
-python3_add_library(_pixel_walk MODULE WITH_SOABI ${PROJECT_NAME}/coverage/_pixel_walk.c)
-target_compile_options(_pixel_walk PRIVATE -O2 -Wall -Wextra)
-install(TARGETS _pixel_walk DESTINATION "${python_package}/coverage")
+file(GLOB kernel CONFIGURE_DEPENDS ${PROJECT_NAME}/coverage/kernel/*.c)
+python3_add_library(_kernel MODULE WITH_SOABI ${kernel})
+target_compile_options(_kernel PRIVATE -O3 -fno-math-errno -fvisibility=hidden -Wall -Wextra)
+install(TARGETS _kernel DESTINATION "${python_package}/coverage")
 
 # The library finds its data beside its code, as in a pip install. ROS tools look in share/.
 install(DIRECTORY config msg resource DESTINATION "${python_package}/_data")

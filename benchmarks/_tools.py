@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
+ROOT = Path(__file__).resolve().parent.parent
+
 
 def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     """Return the median wall time of `work`."""

@@ -18,9 +18,8 @@ from hamilton_alloc.arrays import Floats
 from hamilton_alloc.coverage import CostCurve, Coverage, Raster, Region
 from hamilton_alloc.errors import RunError
 
-from ._tools import peak_memory_mb, say, seconds
+from ._tools import ROOT, peak_memory_mb, say, seconds
 
-ROOT = Path(__file__).resolve().parent.parent
 RIVAL = "coverage-control==1.3.1"
 SIZE, ROBOTS, WORLDS = 1024, 32, 3
 
@@ -82,8 +81,7 @@ def compare(python: Path, seed: int) -> dict[str, float]:
             rival.communicate()
         theirs = dict(np.load(target))
 
-    curve = CostCurve(coverage, seed)
-    search = seconds(lambda: curve.best(ROBOTS))
+    search = seconds(lambda: CostCurve(coverage, seed).best(ROBOTS), 9)
     few, many = (
         seconds(partial(coverage.cells, random.uniform(0, SIZE, (n, 2))), 50) for n in (100, 1000)
     )
@@ -91,7 +89,7 @@ def compare(python: Path, seed: int) -> dict[str, float]:
         "step_ms": 1e3 * median(steps),
         "search_s": search,
         "setup_s": setup,
-        "cost": score(density, curve.best(ROBOTS).positions),
+        "cost": score(density, CostCurve(coverage, seed).best(ROBOTS).positions),
         "their_step_ms": 1e3 * float(theirs["step"]),
         "their_search_s": float(theirs["search"]),
         "their_setup_s": float(theirs["setup"]),
@@ -115,7 +113,7 @@ def measure() -> dict[str, float]:
         "cost_ratio": max(run["cost"] / run["their_cost"] for run in runs),
         "step_growth": means["step_1000_robots_ms"] / means["step_100_robots_ms"],
         "memory_mb": peak_memory_mb(),
-        "compiled": find_spec("hamilton_alloc.coverage._pixel_walk") is not None,
+        "compiled": find_spec("hamilton_alloc.coverage._kernel") is not None,
         "threads": len(os.sched_getaffinity(0)),
         **means,
     }

@@ -4,18 +4,22 @@ import numpy as np
 from scipy.special import erf, owens_t
 
 from ..arrays import Floats, cross, dot, norm, rotation
-from ._frame import EdgeIntegrals
+from ._terms import Kind, Term
 
 _TINY = 1e-150
 
 
-def uniform_integrals(a: Floats, b: Floats) -> Floats:
+def uniform_term() -> Term:
+    return Term(_uniform_integrals, Kind.UNIFORM)
+
+
+def _uniform_integrals(a: Floats, b: Floats) -> Floats:
     """Return the signed moments of the triangles from the origin to each segment."""
     terms = [np.full(len(a), 1 / 2), (a + b) / 6, (dot(a, a) + dot(a, b) + dot(b, b)) / 12]
     return cross(a, b)[:, None] * np.column_stack(terms)
 
 
-def gaussian_integrals(center: Floats, scale: Floats, angle: float) -> EdgeIntegrals:
+def gaussian_term(center: Floats, scale: Floats, angle: float) -> Term:
     """Integrate in coordinates u with phi = exp(-|u|^2), then map the moments back."""
     axes = rotation(angle)
 
@@ -45,4 +49,4 @@ def gaussian_integrals(center: Floats, scale: Floats, angle: float) -> EdgeInteg
         square = mass * (center @ center) + 2 * offset @ center + second @ scale**2
         return scale.prod() * np.column_stack([mass, np.outer(mass, center) + offset, square])
 
-    return integrals
+    return Term(integrals, Kind.GAUSSIAN, 1.0, tuple(axes[:, 0]), tuple(center), tuple(scale))

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Point, rotation
 from ..errors import InputError
-from ._closed_forms import gaussian_integrals, uniform_integrals
-from ._frame import EdgeIntegrals, Frame
-from ._pixel_integrals import pixel_integrals
-from ._tile_integrals import tile_integrals
+from ._closed_forms import gaussian_term, uniform_term
+from ._frame import Frame
+from ._pixel_integrals import pixel_term
+from ._terms import Term
+from ._tile_integrals import tile_term
 
 # The Gaussian's closed form subtracts nearly equal numbers when the bell is far wider than the
 # region (in half-widths of the region) or far outside it (in its own scales).
@@ -31,11 +32,7 @@ class Density(ABC):
     def __call__(self, x: Floats, y: Floats) -> Floats:
         """Return phi at the given world coordinates."""
 
-    @property
-    def _is_closed_form(self) -> bool:
-        return False
-
-    def _edge_integrals(self, frame: Frame) -> EdgeIntegrals:
+    def _terms(self, frame: Frame) -> list[Term]:
         def sample(unit_x: Floats, unit_y: Floats) -> Floats:
             points = frame.to_world(np.stack([unit_x, unit_y], axis=-1))
             with np.errstate(all="ignore"):
@@ -46,7 +43,7 @@ class Density(ABC):
                 raise InputError(f"the density is {_fault(values[bad][index])} at ({x:g}, {y:g})")
             return np.where(np.isfinite(values), values, 0.0)
 
-        return tile_integrals(sample, frame.half_size)
+        return [tile_term(sample, frame.half_size)]
 
 
 @dataclass(frozen=True)
@@ -56,12 +53,8 @@ class Uniform(Density):
     def __call__(self, x: Floats, y: Floats) -> Floats:
         return np.ones(np.broadcast(x, y).shape)
 
-    @property
-    def _is_closed_form(self) -> bool:
-        return True
-
-    def _edge_integrals(self, frame: Frame) -> EdgeIntegrals:
-        return uniform_integrals
+    def _terms(self, frame: Frame) -> list[Term]:
+        return [uniform_term()]
 
 
 @dataclass(frozen=True)
@@ -87,17 +80,13 @@ class Gaussian(Density):
     def _in_scales(self, points: Floats) -> Floats:
         return (points - self.center) @ rotation(self.angle) / self.scale
 
-    @property
-    def _is_closed_form(self) -> bool:
-        return True
-
-    def _edge_integrals(self, frame: Frame) -> EdgeIntegrals:
+    def _terms(self, frame: Frame) -> list[Term]:
         scale = np.array(self.scale) / frame.scale
         region = shapely.transform(frame.region.geometry, self._in_scales)
         distance = region.distance(shapely.Point(0, 0))
         if scale.max() > _WIDEST_EXACT_GAUSSIAN or distance > _FARTHEST_EXACT_GAUSSIAN:
-            return super()._edge_integrals(frame)
-        return gaussian_integrals(frame.to_unit(np.array(self.center)), scale, self.angle)
+            return super()._terms(frame)
+        return [gaussian_term(frame.to_unit(np.array(self.center)), scale, self.angle)]
 
 
 @dataclass(frozen=True)
@@ -116,13 +105,12 @@ class Mixture(Density):
     def __call__(self, x: Floats, y: Floats) -> Floats:
         return np.sum([weight * part(x, y) for weight, part in self.components], axis=0)
 
-    @property
-    def _is_closed_form(self) -> bool:
-        return len(self.components) <= 4 and all(p._is_closed_form for _, p in self.components)
-
-    def _edge_integrals(self, frame: Frame) -> EdgeIntegrals:
-        parts = [(weight, part._edge_integrals(frame)) for weight, part in self.components]
-        return lambda a, b: np.sum([weight * part(a, b) for weight, part in parts], axis=0)
+    def _terms(self, frame: Frame) -> list[Term]:
+        return [
+            term._replace(weight=weight * term.weight)
+            for weight, part in self.components
+            for term in part._terms(frame)
+        ]
 
 
 class Raster(Density):
@@ -160,9 +148,9 @@ class Raster(Density):
         clipped = np.clip(pixels, 0, np.subtract(self._values.shape[::-1], 1)).astype(int)
         return self._values[clipped[..., 1], clipped[..., 0]] * (pixels == clipped).all(axis=-1)
 
-    def _edge_integrals(self, frame: Frame) -> EdgeIntegrals:
+    def _terms(self, frame: Frame) -> list[Term]:
         corner = frame.to_unit(self._origin)
-        return pixel_integrals(self._values, corner, self._pixel / frame.scale, self._angle)
+        return [pixel_term(self._values, corner, self._pixel / frame.scale, self._angle)]
 
 
 @dataclass(frozen=True)

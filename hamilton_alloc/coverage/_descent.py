@@ -5,24 +5,34 @@ is call overhead. Stepping every start together shares that overhead.
 """
 
 from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
-from ._objective import Objective
 
 _MEMORY = 8
 
 
-def descend(
-    objective: Objective, starts: Floats, steps: int, tolerance: float
-) -> tuple[Floats, Floats]:
-    """Lower the cost of (sets, n, 2) starts. Return the positions and their costs.
+class Evaluation(NamedTuple):
+    """Each array is indexed by set and robot."""
 
-    A set is finished once a Lloyd step promises less than `tolerance` of its cost.
-    """
-    positions = objective.room.nearest(starts).copy()
-    cost, gradient, lloyd = _slope(objective, positions)
+    mass: Floats
+    centroids: Floats
+    goals: Floats  # The point nearest to each centroid where a robot may stand.
+    costs: Floats
+
+
+def descend(
+    evaluate: Callable[[Floats], Evaluation],
+    into_room: Callable[[Floats], Floats],
+    starts: Floats,
+    steps: int,
+    tolerance: float,
+) -> tuple[Floats, Floats]:
+    positions = into_room(starts).copy()
+    cost, gradient, lloyd = _slope(evaluate(positions), positions)
     damping = np.ones(len(positions))
     history: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MEMORY)
     for _ in range(steps):
@@ -36,8 +46,8 @@ def descend(
         for _, _, weight in history:
             weight[stalled] = 0
 
-        trial = objective.room.nearest(positions[live] + step[live])
-        trial_cost, trial_gradient, trial_lloyd = _slope(objective, trial)
+        trial = into_room(positions[live] + step[live])
+        trial_cost, trial_gradient, trial_lloyd = _slope(evaluate(trial), trial)
         better = trial_cost <= cost[live]
         kept = live[better]
         moved, change = np.zeros_like(positions), np.zeros_like(positions)
@@ -53,13 +63,12 @@ def descend(
     return positions, cost
 
 
-def _slope(objective: Objective, positions: Floats) -> tuple[Floats, Floats, Floats]:
+def _slope(cells: Evaluation, positions: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the cost, its projected gradient, and the factor that makes that a Lloyd step."""
-    mass, centroids, costs = objective.evaluate(positions)
-    stiffness = 2 * mass[..., None]
-    gradient = stiffness * (positions - objective.room.nearest(centroids))
+    stiffness = 2 * cells.mass[..., None]
+    gradient = stiffness * (positions - cells.goals)
     lloyd = np.divide(1, stiffness, np.zeros_like(stiffness), where=stiffness > 0)
-    return costs.sum(axis=1), gradient, lloyd
+    return cells.costs.sum(axis=1), gradient, lloyd
 
 
 def _inverse_hessian_times(

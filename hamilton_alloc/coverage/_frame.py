@@ -4,20 +4,11 @@ Working in them keeps full precision for a site at (500000, 4000000), and lets e
 tolerance in this layer be a plain number.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 import shapely
 
 from ..arrays import Floats
 from ..ground.region import Region
-
-EdgeIntegrals = Callable[[Floats, Floats], Floats]
-"""Maps k segments, as start and end points in unit coordinates, to a (k, 4) array.
-
-By Green's theorem, the rows of a closed anticlockwise loop add up to the integrals of
-phi, x phi, y phi and (x^2 + y^2) phi over the area inside it.
-"""
 
 
 class Frame:

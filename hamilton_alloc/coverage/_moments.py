@@ -10,11 +10,11 @@ import shapely
 
 from ..arrays import Floats, Ints, cross, dot
 from ..ground.region import Region
-from ._frame import EdgeIntegrals
+from ._terms import EdgeIntegrals
 from ._voronoi import Diagram, voronoi
 
 # Up to this many sides, testing every pair beats a spatial index.
-FEW_SIDES = 40
+_FEW_SIDES = 40
 # The outline's integrals are stored at about this many points, and at every corner.
 _MILESTONES = 256
 
@@ -65,12 +65,21 @@ class CellMoments:
         sums = np.bincount(slots.ravel(), terms.ravel(), sets * n * 4)
         return np.asarray(sums, float).reshape(sets, n, 4)
 
+    def milestone_table(self) -> Floats:
+        """Return a row for each milestone: its point, and the outline's integrals up to it."""
+        return np.hstack([self._milestone, self._up_to_milestone[:-1]])
+
+    def ring_table(self) -> Floats:
+        """Return a row for each ring: its first corner, and the integrals around it."""
+        around = np.diff(self._up_to_milestone[self._ring_starts * self._per_side], axis=0)
+        return np.hstack([self._corner[self._ring_starts[:-1]], around])
+
     def _point_on(self, side: Ints, fraction: Floats) -> Floats:
         return self._corner.take(side, 0) + fraction[:, None] * self._side.take(side, 0)
 
     def _crossings(self, diagram: Diagram) -> tuple[Ints, Floats, Ints, Floats]:
         """Find where Voronoi edges cross the outline, as an index and a fraction on each."""
-        if self.sides <= FEW_SIDES:
+        if self.sides <= _FEW_SIDES:
             edge, side = np.divmod(np.arange(len(diagram.start) * self.sides), self.sides)
         else:
             lines = shapely.linestrings(np.stack([diagram.start, diagram.end], axis=1))

@@ -1,35 +1,48 @@
 """The locational cost of many sets of robots at once, in unit coordinates."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..arrays import Floats, dot
 from ..ground.region import Region
+from ._descent import Evaluation, descend
 from ._moments import CellMoments
+from ._terms import Term, integrals_of
 
 # Below this share of the whole mass, rounding would decide where a cell's centroid is.
 _MASSLESS = 1e-10
 
 
-class Evaluation(NamedTuple):
-    """Each array is indexed by set and robot."""
-
-    mass: Floats
-    centroids: Floats
-    costs: Floats
-
-
-@dataclass(frozen=True)
 class Objective:
-    moments: CellMoments
-    room: Region  # Where a robot may stand.
+    """The NumPy form. Robots may stand anywhere in `room`."""
+
+    is_native = False
+
+    def __init__(self, region: Region, room: Region, terms: Sequence[Term]) -> None:
+        self.region, self.room, self.terms = region, room, terms
+        self.moments = CellMoments(region, integrals_of(terms))
+        self.least_mass = _MASSLESS * float(self.moments.total[0])
+
+    def identity(self) -> Iterator[bytes]:
+        """Yield all that the answers depend on."""
+        yield from (self.region.geometry.wkb, self.room.geometry.wkb, bytes([self.is_native]))
+        for term in self.terms:
+            yield from (np.asarray(field, float).tobytes() for field in term[1:])
 
     def evaluate(self, positions: Floats) -> Evaluation:
+        """Return the cells of (sets, n, 2) positions."""
         moments = self.moments(positions)
         mass, first, square = moments[..., 0], moments[..., 1:3], moments[..., 3]
         costs = square - 2 * dot(positions, first) + dot(positions, positions) * mass
-        has_mass = mass > _MASSLESS * self.moments.total[0]
+        has_mass = mass > self.least_mass
         centroids = np.divide(first, mass[..., None], positions.copy(), where=has_mass[..., None])
-        return Evaluation(np.where(has_mass, mass, 0.0), centroids, np.maximum(costs, 0.0))
+        goals = self.room.nearest(centroids)
+        return Evaluation(np.where(has_mass, mass, 0.0), centroids, goals, np.maximum(costs, 0.0))
+
+    def descend(self, starts: Floats, steps: int, tolerance: float) -> tuple[Floats, Floats]:
+        """Lower the cost of (sets, n, 2) starts. Return the positions and their costs.
+
+        A set is finished once a Lloyd step promises less than `tolerance` of its cost.
+        """
+        return descend(self.evaluate, self.room.nearest, starts, steps, tolerance)

@@ -8,25 +8,17 @@ table look-up for each pixel that it crosses.
 import numpy as np
 
 from ..arrays import Floats, Ints, rotation
-from ._frame import EdgeIntegrals
 from ._grid_lines import cut_at_grid
-
-try:
-    from ._pixel_walk import walk
-
-    COMPILED = True
-except ImportError:  # Installed without a compiler, or run from a checkout that is not built.
-    COMPILED = False
+from ._terms import Kind, Term
 
 
-def pixel_integrals(values: Floats, corner: Floats, pixel: Floats, angle: float) -> EdgeIntegrals:
+def pixel_term(values: Floats, corner: Floats, pixel: Floats, angle: float) -> Term:
     axes = rotation(angle)
     corner = corner @ axes
     rows = _within_reach(values.shape[0], corner[1], pixel[1])
     columns = _within_reach(values.shape[1], corner[0], pixel[0])
     x_lines = corner[0] + pixel[0] * np.arange(columns.start, columns.stop + 1)
     y_lines = corner[1] + pixel[1] * np.arange(rows.start, rows.stop + 1)
-    grid = (x_lines[0], pixel[0], len(x_lines)), (y_lines[0], pixel[1], len(y_lines))
 
     # Each entry is phi and three offsets. A border of empty pixels stands for the outside.
     table = np.zeros((len(y_lines) + 1, len(x_lines) + 1, 4))
@@ -36,15 +28,12 @@ def pixel_integrals(values: Floats, corner: Floats, pixel: Floats, angle: float)
         table[:, 1:, power] = np.cumsum(steps * (-(x_lines**power) / power), axis=1)
 
     def integrals(a: Floats, b: Floats) -> Floats:
-        if COMPILED:
-            sums: Floats = np.empty((len(a), 4))
-            walk(table, *grid, np.concatenate([a @ axes, b @ axes], axis=1), sums)
-        else:
-            sums = _walk_with_numpy(table, x_lines, y_lines, a @ axes, b @ axes)
+        sums = _walk(table, x_lines, y_lines, a @ axes, b @ axes)
         sums[:, 1:3] = sums[:, 1:3] @ axes.T
         return sums
 
-    return integrals
+    axis = tuple(axes[:, 0])
+    return Term(integrals, Kind.PIXELS, axis=axis, x_lines=x_lines, y_lines=y_lines, table=table)
 
 
 def _within_reach(count: int, start: float, size: float) -> slice:
@@ -53,9 +42,7 @@ def _within_reach(count: int, start: float, size: float) -> slice:
     return slice(low, high)
 
 
-def _walk_with_numpy(
-    table: Floats, x_lines: Floats, y_lines: Floats, a: Floats, b: Floats
-) -> Floats:
+def _walk(table: Floats, x_lines: Floats, y_lines: Floats, a: Floats, b: Floats) -> Floats:
     def strip(coordinates: Floats, lines: Floats) -> Ints:
         size = (lines[-1] - lines[0]) / (len(lines) - 1) if len(lines) > 1 else 1.0
         return np.clip((coordinates - lines[0]) / size + 1, 0, len(lines)).astype(np.intp)

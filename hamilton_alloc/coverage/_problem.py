@@ -10,8 +10,7 @@ from ..errors import InputError
 from ..ground.region import Region
 from ._densities import Density, Uniform
 from ._frame import Frame
-from ._moments import CellMoments
-from ._objective import Objective
+from ._native import fastest_objective
 
 
 @dataclass(frozen=True)
@@ -43,8 +42,10 @@ class Coverage:
         self.density = density or Uniform()
         self.room = room or region
         self._frame = frame = Frame(region)
-        moments = CellMoments(frame.unit_region(region), self.density._edge_integrals(frame))
-        self._objective = Objective(moments, frame.unit_region(self.room))
+        self._objective = fastest_objective(
+            frame.unit_region(region), frame.unit_region(self.room), self.density._terms(frame)
+        )
+        moments = self._objective.moments
         self.mass = float(moments.total[0]) * frame.scale**2
         if not np.isfinite(moments.total).all():
             raise InputError("the density is too large to integrate")
@@ -59,12 +60,12 @@ class Coverage:
         if not np.isfinite(points).all():
             raise InputError("positions must be finite")
         frame = self._frame
-        mass, centroids, costs = self._objective.evaluate(frame.to_unit(points)[None])
+        mass, centroids, goals, costs = self._objective.evaluate(frame.to_unit(points)[None])
         return Cells(
             masses=mass[0] * frame.scale**2,
             centroids=frame.to_world(centroids[0]),
             costs=costs[0] * frame.scale**4,
-            goals=frame.to_world(self._objective.room.nearest(centroids[0])),
+            goals=frame.to_world(goals[0]),
         )
 
     def lloyd(self, positions: ArrayLike, *, steps: int = 1000, tolerance: float = 1e-6) -> Floats:

@@ -9,12 +9,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ._descent import descend
-from ._moments import FEW_SIDES
 from ._objective import Objective
 from ._problem import Coverage
 from ._seeding import Cloud, drop_one
-from ._sketch import sketch
+from ._sketch import is_worth_sketching, sketch
 
 # The sketch is used while it gets a start's cost right to within this share.
 _SKETCH_ERROR = 0.05
@@ -82,7 +80,7 @@ class CostCurve:
             starts.append(cloud.add_one(fewer, random))
             starts.append(cloud.add_one(drop_one(cold.positions, count, random), random))
         best = min(cold, self._race(np.concatenate(starts)), key=lambda found: found.cost)
-        return _lowest(*descend(self._exact, best.positions[None], 200, _POLISHED))
+        return _lowest(*self._exact.descend(best.positions[None], 200, _POLISHED))
 
     def _keep_falling(self, n: int) -> None:
         random = np.random.default_rng([self._seed, n, 2])
@@ -92,20 +90,20 @@ class CostCurve:
                 grown = self._best[smaller].positions[None]
                 for _ in range(size - smaller):
                     grown = self._cloud(size).add_one(grown, random)
-                self._best[size] = _lowest(*descend(self._exact, grown, 200, _POLISHED))
+                self._best[size] = _lowest(*self._exact.descend(grown, 200, _POLISHED))
 
     def _race(self, starts: Floats) -> _Found:
         """Descend from every start, dropping the laggards as the field spreads."""
         rough = self._cheapest_objective(starts[:1])
         for steps, thinning in ((10, 2), (20, 3)):
-            starts, costs = descend(rough, starts, steps, 1e-6)
+            starts, costs = rough.descend(starts, steps, 1e-6)
             order = np.argsort(costs, kind="stable")
             distinct = np.diff(costs[order], prepend=0) >= _SAME_COST * costs[order]
             starts = starts[order[distinct][: -(-len(starts) // thinning)]]
-        return _lowest(*descend(self._exact, starts, 40 if rough is self._exact else 2, 2e-6))
+        return _lowest(*self._exact.descend(starts, 40 if rough is self._exact else 2, 2e-6))
 
     def _cheapest_objective(self, start: Floats) -> Objective:
-        if self.coverage.density._is_closed_form and self._exact.moments.sides <= FEW_SIDES:
+        if not is_worth_sketching(self._exact):
             return self._exact
         exact, rough = (each.evaluate(start).costs.sum() for each in (self._exact, self._sketch))
         return self._sketch if abs(rough - exact) < _SKETCH_ERROR * exact else self._exact

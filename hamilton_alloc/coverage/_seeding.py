@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot
+from ..arrays import Floats, dot
+from ._native import grow_natively
 from ._objective import Objective
+
+_OPTIONS = 3
 
 
 class Cloud:
@@ -13,7 +16,7 @@ class Cloud:
         random = np.random.default_rng(0)
         points = random.uniform(-1, 1, (16, 2))
         while True:
-            mass, centroids, costs = (part[0] for part in objective.evaluate(points[None]))
+            mass, centroids, _, costs = (part[0] for part in objective.evaluate(points[None]))
             useful = mass > 0
             mass, centroids, costs = mass[useful], centroids[useful], costs[useful]
             if len(mass) >= size:
@@ -27,43 +30,47 @@ class Cloud:
             points[dearest] -= offset
         self.points: Floats = centroids
         self.mass: Floats = mass
+        self._grow = grow_natively if objective.is_native else _grow
 
     def scatter(self, sets: int, n: int, random: np.random.Generator) -> Floats:
         """Draw (sets, n, 2) starts by greedy k-means++."""
-        chosen = np.empty((sets, n, 2))
-        nearest = np.full((sets, len(self.points)), 8.0)
-        rows = np.arange(sets)
-        for robot in range(n):
-            options = self.points[_draw(self.mass * nearest, 3 if robot else 1, random)]
-            after = np.minimum(nearest[:, None], self._squared_distances(options))
-            best = (after @ self.mass).argmin(axis=1)
-            chosen[:, robot], nearest = options[rows, best], after[rows, best]
-        return chosen
+        first = random.random((1, sets, 1)).repeat(_OPTIONS, axis=2)
+        draws = np.concatenate([first, random.random((n - 1, sets, _OPTIONS))]).swapaxes(0, 1)
+        return self._grow(self.points, self.mass, np.zeros((sets, 0, 2)), draws)
 
     def add_one(self, positions: Floats, random: np.random.Generator) -> Floats:
         """Add a robot to each of (sets, n, 2) positions, likelier where it is needed more."""
-        nearest = self._squared_distances(positions).min(axis=1)
-        extra = self.points[_draw(self.mass * nearest, 1, random)]
-        return np.concatenate([positions, extra], axis=1)
-
-    def _squared_distances(self, positions: Floats) -> Floats:
-        dx = positions[..., 0, None] - self.points[:, 0]
-        dy = positions[..., 1, None] - self.points[:, 1]
-        return dx * dx + dy * dy
+        return self._grow(self.points, self.mass, positions, random.random((len(positions), 1, 1)))
 
 
 def drop_one(positions: Floats, sets: int, random: np.random.Generator) -> Floats:
     """Return `sets` copies of (n, 2) positions, each without one robot, a different one first."""
     dropped = np.resize(random.permutation(len(positions)), sets)
-    return np.stack([np.delete(positions, robot, axis=0) for robot in dropped])
+    kept = np.arange(len(positions) - 1)
+    return positions[kept + (kept >= dropped[:, None])]
+
+
+def _grow(points: Floats, mass: Floats, placed: Floats, draws: Floats) -> Floats:
+    """Add robots to each set, each at the best of some points that are drawn by their cost.
+
+    `draws` are uniform in [0, 1), and indexed by set, added robot and option.
+    """
+
+    def squared_distances(positions: Floats) -> Floats:
+        dx, dy = (positions[..., axis, None] - points[:, axis] for axis in (0, 1))
+        return dx * dx + dy * dy
+
+    nearest = squared_distances(placed).min(axis=1, initial=8.0)
+    rows, added = np.arange(len(placed)), []
+    for shares in draws.swapaxes(0, 1):
+        running = (mass * nearest).cumsum(axis=1)
+        options = points[(running[:, None] < (shares * running[:, -1:])[..., None]).sum(axis=2)]
+        after = np.minimum(nearest[:, None], squared_distances(options))
+        best = (after @ mass).argmin(axis=1)
+        added.append(options[rows, best, None])
+        nearest = after[rows, best]
+    return np.concatenate([placed, *added], axis=1)
 
 
 def _squared(vectors: Floats) -> Floats:
     return dot(vectors, vectors)
-
-
-def _draw(weights: Floats, count: int, random: np.random.Generator) -> Ints:
-    """Draw `count` columns for each row, in proportion to its weights."""
-    running = weights.cumsum(axis=1)
-    thresholds = random.random((len(weights), count)) * running[:, -1:]
-    return (running[:, None, :] < thresholds[..., None]).sum(axis=2)

@@ -4,11 +4,18 @@ import numpy as np
 
 from ..arrays import Floats
 from ..ground.region import Region
-from ._moments import CellMoments
+from ._native import fastest_objective
 from ._objective import Objective
-from ._pixel_integrals import pixel_integrals
+from ._pixel_integrals import pixel_term
 
 _PIXELS = 44
+# Up to so many closed forms and sides, the exact objective is about as cheap.
+_FEW_TERMS, _FEW_SIDES = 4, 40
+
+
+def is_worth_sketching(objective: Objective) -> bool:
+    has_grid = any(term.table.size for term in objective.terms)
+    return has_grid or len(objective.terms) > _FEW_TERMS or objective.moments.sides > _FEW_SIDES
 
 
 def sketch(objective: Objective, half_size: Floats) -> Objective:
@@ -21,5 +28,4 @@ def sketch(objective: Objective, half_size: Floats) -> Objective:
     lattice = np.stack(centres, axis=-1).reshape(1, -1, 2) * pixel - half_size
     values = objective.evaluate(lattice).mass.reshape(counts[::-1]) / pixel.prod()
     box = Region.rectangle(*-half_size, *half_size)
-    moments = CellMoments(box, pixel_integrals(values, -half_size, pixel, 0.0))
-    return Objective(moments, objective.room)
+    return fastest_objective(box, objective.room, [pixel_term(values, -half_size, pixel, 0.0)])

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from ..arrays import Floats, Ints
-from ._frame import EdgeIntegrals
 from ._grid_lines import cut_at_grid
+from ._terms import Kind, Term
 
 # The first samples are close enough together to notice a peak 1/200 of the region wide.
 _FIRST_STRIPS = 104
@@ -26,7 +26,7 @@ _LINE_NODES, _LINE_WEIGHTS = leggauss(5)
 Sampler = Callable[[Floats, Floats], Floats]
 
 
-def tile_integrals(sample: Sampler, half_size: Floats) -> EdgeIntegrals:
+def tile_term(sample: Sampler, half_size: Floats) -> Term:
     """Integrate P dy, where P is the antiderivative along x of x^k times the fit."""
     x_lines, y_lines, samples = _refine(sample, half_size)
     table = _antiderivatives(x_lines, samples)
@@ -47,7 +47,7 @@ def tile_integrals(sample: Sampler, half_size: Floats) -> EdgeIntegrals:
         terms = np.stack([p0, p1, y * p0, p2 + y * y * p0]) @ _LINE_WEIGHTS
         return np.add.reduceat((terms * pieces.dy / 2).T, pieces.first)
 
-    return integrals
+    return Term(integrals, Kind.TILES, x_lines=x_lines, y_lines=y_lines, table=table)
 
 
 def _refine(sample: Sampler, half_size: Floats) -> tuple[Floats, Floats, Floats]:

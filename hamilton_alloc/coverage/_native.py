@@ -1,0 +1,73 @@
+"""Hands an objective to the compiled kernel, where there is one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..ground.region import Region
+from ._descent import Evaluation
+from ._objective import Objective
+from ._terms import Term
+
+try:
+    from ._kernel import descend, evaluate, grow
+
+    COMPILED = True
+except ImportError:  # Installed without a compiler, or run from a checkout that is not built.
+    COMPILED = False
+
+_SIDES_PER_LEAF = 8  # As in kernel.h.
+
+
+def grow_natively(points: Floats, mass: Floats, placed: Floats, draws: Floats) -> Floats:
+    sets, more, options = draws.shape
+    positions = np.concatenate([placed, np.empty((sets, more, 2))], axis=1)
+    shares = np.ascontiguousarray(draws)
+    grow(points, mass, positions.shape[1], positions, shares, placed.shape[1], options)
+    return positions
+
+
+def fastest_objective(region: Region, room: Region, terms: Sequence[Term]) -> Objective:
+    return (NativeObjective if COMPILED else Objective)(region, room, terms)
+
+
+class NativeObjective(Objective):
+    """Gives the same answers up to rounding, and lets other threads run meanwhile."""
+
+    is_native = True
+
+    def __init__(self, region: Region, room: Region, terms: Sequence[Term]) -> None:
+        super().__init__(region, room, terms)
+        self._packed = (
+            _outline(region),
+            _outline(room),
+            self.moments.ring_table(),
+            self.moments.milestone_table(),
+            self.least_mass,
+            tuple(term[1:] for term in terms),
+        )
+
+    def evaluate(self, positions: Floats) -> Evaluation:
+        sets, n, _ = positions.shape
+        cells = np.empty((sets, n, 6))
+        evaluate(self._packed, n, np.ascontiguousarray(positions, float), cells)
+        return Evaluation(cells[..., 0], cells[..., 1:3], cells[..., 3:5], cells[..., 5])
+
+    def descend(self, starts: Floats, steps: int, tolerance: float) -> tuple[Floats, Floats]:
+        positions, costs = np.array(starts, float, order="C"), np.empty(len(starts))
+        descend(self._packed, starts.shape[1], positions, costs, steps, tolerance)
+        return positions, costs
+
+
+def _outline(region: Region) -> tuple[Floats, Floats]:
+    """Return the sides, and a binary heap of boxes about runs of them."""
+    sides = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in region.rings()])
+    leaves = 1 << ((len(sides) - 1) // _SIDES_PER_LEAF).bit_length()
+    padded = sides.take(np.arange(leaves * _SIDES_PER_LEAF), axis=0, mode="clip")
+    boxes = [np.zeros((1, 4))]
+    for depth in range(leaves.bit_length()):
+        runs = padded.reshape(1 << depth, -1, 2)
+        # Rounding must not hide a side that lies along its box.
+        boxes.append(np.hstack([runs.min(axis=1) - 1e-9, runs.max(axis=1) + 1e-9]))
+    return np.ascontiguousarray(sides), np.concatenate(boxes)

@@ -1,0 +1,166 @@
+/* The native form of an Objective. Each file names the NumPy module that explains its maths,
+ * serves as its reference in the tests, and stands in where this has not been compiled.
+ *
+ * Everything is in unit coordinates. Only module.c knows of Python, or allocates memory. */
+
+#ifndef HAMILTON_ALLOC_KERNEL_H
+#define HAMILTON_ALLOC_KERNEL_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    double x, y;
+} Point;
+
+static inline Point plus(Point a, Point b) { return (Point){a.x + b.x, a.y + b.y}; }
+static inline Point minus(Point a, Point b) { return (Point){a.x - b.x, a.y - b.y}; }
+static inline Point times(double k, Point a) { return (Point){k * a.x, k * a.y}; }
+static inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
+static inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
+static inline double squared(Point a) { return dot(a, a); }
+static inline Point between(Point a, Point b, double t) { return plus(a, times(t, minus(b, a))); }
+/* Unlike fmin and fmax, these compile to one instruction. */
+static inline double lesser(double a, double b) { return a < b ? a : b; }
+static inline double greater(double a, double b) { return a > b ? a : b; }
+
+/* The integrals of phi, (x, y) phi and (x^2 + y^2) phi. */
+typedef struct {
+    double mass;
+    Point first;
+    double square;
+} Moments;
+
+static inline void add(Moments *sum, double weight, Moments term)
+{
+    sum->mass += weight * term.mass;
+    sum->first = plus(sum->first, times(weight, term.first));
+    sum->square += weight * term.square;
+}
+
+/* integrals.c: a density is a sum of terms. */
+
+enum { UNIFORM, GAUSSIAN, PIXELS, TILES };
+enum { PIXEL_ENTRY = 4, TILE_ENTRY = 7 * 3 * 4 };
+
+typedef struct {
+    const double *at;
+    int count;
+} Lines;
+
+typedef struct {
+    int kind;
+    double weight;
+    Point axis, centre, scale; /* `axis` is the direction of the term's own x axis. */
+    Lines x_lines, y_lines;
+    const double *table;
+} Term;
+
+Moments integrate(const Term *term, Point a, Point b);
+
+/* outline.c: the sides of a region, which lies on their left, under a binary tree of boxes. */
+
+enum { SIDES_PER_LEAF = 8 };
+
+typedef struct {
+    Point start, end;
+} Side;
+
+typedef struct {
+    Point low, high;
+} Box;
+
+typedef struct {
+    const Side *sides;
+    const Box *boxes; /* Box k holds boxes 2k and 2k + 1. The root is box 1. */
+    int side_count, leaves;
+} Outline;
+
+/* A Voronoi edge. `normal` runs from the robot on its left to that on its right. */
+typedef struct {
+    Point start, end, midway, normal;
+} Edge;
+
+typedef struct {
+    Point point;
+    double along_edge, along_side;
+    int side, entering; /* 1 where the edge enters the region, and -1 where it leaves. */
+} Crossing;
+
+int winding(const Outline *outline, Point point);
+Point nearest(const Outline *outline, Point point);
+int find_crossings(const Outline *outline, const Edge *edge, Crossing *in_order);
+
+/* delaunay.c: triangle t has the half-edges 3t to 3t + 2, anticlockwise. */
+
+enum { GUARDS = 3 };
+
+typedef struct {
+    Point *sites;       /* The robots, then the guards. A robot with no cell is at infinity. */
+    Point *centres;     /* Of each triangle's circle. */
+    int *origin, *twin; /* Of each half-edge: its first site, and its opposite or else -1. */
+    int *unchecked;
+    int triangles;
+} Mesh;
+
+static inline int following(int half_edge) { return half_edge + (half_edge % 3 == 2 ? -2 : 1); }
+
+void triangulate(Mesh *mesh, const Point *positions, int robots);
+
+/* cells.c */
+
+typedef struct {
+    double mass;
+    Point centroid, goal;
+    double cost;
+} Cell;
+
+typedef struct {
+    Point start;
+    Moments around;
+} Ring;
+
+typedef struct {
+    Point point;
+    Moments up_to;
+} Milestone;
+
+typedef struct {
+    Outline region, room;
+    const Term *terms;
+    const Ring *rings;
+    const Milestone *milestones;
+    int term_count, ring_count, milestones_per_side, robots;
+    double least_mass;
+    Mesh mesh; /* This and the rest are scratch space. */
+    Crossing *crossings;
+    Moments *moments;
+} Problem;
+
+/* Fill in a cell for each robot, and return the total cost. */
+double evaluate(Problem *problem, const Point *positions, Cell *cells);
+
+/* descent.c */
+
+enum { MEMORY = 8, DESCENT_VECTORS = 2 * MEMORY + 4 };
+
+/* Move the positions downhill, and return their cost. `cells` has room for two sets of robots,
+ * and `vectors` for DESCENT_VECTORS sets. */
+double descend(Problem *problem, Point *positions, int steps, double tolerance, Cell *cells,
+               Point *vectors);
+
+/* seeding.c */
+
+typedef struct {
+    const Point *points;
+    const double *mass;
+    int size;
+} Cloud;
+
+/* Add robots to those `placed`, each at the best of some points that `draws` pick by their cost.
+ * `scratch` has room for two numbers for each point of the cloud. */
+void grow(const Cloud *cloud, Point *positions, int placed, int robots, const double *draws,
+          int options, double *scratch);
+
+#endif

@@ -1,0 +1,200 @@
+/* Checks the arrays that _native.py has packed, and runs the kernel on them without the GIL. */
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "kernel.h"
+
+/* Keeps every index within an int. */
+enum { MOST_ROBOTS = 1 << 24, MOST_ITEMS = 1 << 30 };
+
+/* The arrays and the scratch space of one call stay alive in the list `held`.
+ * After an error these helpers do nothing, so a caller need check only once. */
+static PyObject *hold(PyObject *held, PyObject *object)
+{
+    int failed = !object || PyList_Append(held, object) < 0;
+    Py_XDECREF(object);
+    return failed ? NULL : object;
+}
+
+static void require(bool condition)
+{
+    if (!condition && !PyErr_Occurred())
+        PyErr_SetString(PyExc_ValueError, "the arrays do not fit the kernel");
+}
+
+/* Return an array of doubles as `*count` items of a given size. */
+static void *borrow(PyObject *held, PyObject *array, size_t item, bool writes, int *count)
+{
+    *count = 0;
+    PyObject *view = PyErr_Occurred() ? NULL : hold(held, PyMemoryView_FromObject(array));
+    if (!view)
+        return NULL;
+    const Py_buffer *buffer = PyMemoryView_GET_BUFFER(view);
+    require(strcmp(buffer->format, "d") == 0 && PyBuffer_IsContiguous(buffer, 'C') &&
+            !(writes && buffer->readonly) && buffer->len % item == 0 &&
+            buffer->len / item < MOST_ITEMS);
+    *count = PyErr_Occurred() ? 0 : (int)(buffer->len / item);
+    return buffer->buf;
+}
+
+static void *scratch(PyObject *held, size_t count, size_t item)
+{
+    PyObject *bytes =
+        PyErr_Occurred() ? NULL : hold(held, PyByteArray_FromStringAndSize(NULL, count * item));
+    return bytes ? PyByteArray_AS_STRING(bytes) : NULL;
+}
+
+static Outline read_outline(PyObject *held, PyObject *sides, PyObject *boxes)
+{
+    Outline outline;
+    int box_count;
+    outline.sides = borrow(held, sides, sizeof(Side), false, &outline.side_count);
+    outline.boxes = borrow(held, boxes, sizeof(Box), false, &box_count);
+    outline.leaves = box_count / 2;
+    require(outline.side_count > 0 && (outline.side_count - 1) / SIDES_PER_LEAF < outline.leaves);
+    return outline;
+}
+
+static void read_term(PyObject *held, PyObject *packed, Term *term)
+{
+    PyObject *x_lines, *y_lines, *table;
+    if (!PyArg_Parse(packed, "(id(dd)(dd)(dd)OOO)", &term->kind, &term->weight, &term->axis.x,
+                     &term->axis.y, &term->centre.x, &term->centre.y, &term->scale.x,
+                     &term->scale.y, &x_lines, &y_lines, &table))
+        return;
+    int size;
+    term->x_lines.at = borrow(held, x_lines, sizeof(double), false, &term->x_lines.count);
+    term->y_lines.at = borrow(held, y_lines, sizeof(double), false, &term->y_lines.count);
+    term->table = borrow(held, table, sizeof(double), false, &size);
+    double x = term->x_lines.count, y = term->y_lines.count;
+    require(term->kind == UNIFORM || term->kind == GAUSSIAN ||
+            (term->kind == PIXELS && size == PIXEL_ENTRY * (x + 1) * (y + 1)) ||
+            (term->kind == TILES && x > 1 && y > 1 && size == TILE_ENTRY * (x - 1) * (y - 1)));
+}
+
+static void read_problem(PyObject *held, PyObject *packed, int robots, Problem *problem)
+{
+    PyObject *sides, *boxes, *room_sides, *room_boxes, *rings, *milestones, *terms;
+    if (!PyArg_Parse(packed, "((OO)(OO)OOdO!)", &sides, &boxes, &room_sides, &room_boxes, &rings,
+                     &milestones, &problem->least_mass, &PyTuple_Type, &terms))
+        return;
+    int milestone_count;
+    problem->robots = robots;
+    problem->region = read_outline(held, sides, boxes);
+    problem->room = read_outline(held, room_sides, room_boxes);
+    problem->rings = borrow(held, rings, sizeof(Ring), false, &problem->ring_count);
+    problem->milestones = borrow(held, milestones, sizeof(Milestone), false, &milestone_count);
+    require(0 < robots && robots < MOST_ROBOTS && milestone_count >= problem->region.side_count);
+    if (PyErr_Occurred())
+        return;
+    problem->milestones_per_side = milestone_count / problem->region.side_count;
+    problem->term_count = (int)PyTuple_GET_SIZE(terms);
+    Term *read = scratch(held, problem->term_count, sizeof(Term));
+    for (int k = 0; k < problem->term_count && !PyErr_Occurred(); k++)
+        read_term(held, PyTuple_GET_ITEM(terms, k), read + k);
+    problem->terms = read;
+
+    size_t triangles = 2 * robots + 1;
+    problem->mesh.sites = scratch(held, robots + GUARDS, sizeof(Point));
+    problem->mesh.centres = scratch(held, triangles, sizeof(Point));
+    problem->mesh.origin = scratch(held, 3 * triangles, sizeof(int));
+    problem->mesh.twin = scratch(held, 3 * triangles, sizeof(int));
+    problem->mesh.unchecked = scratch(held, triangles, sizeof(int));
+    problem->crossings = scratch(held, problem->region.side_count, sizeof(Crossing));
+    problem->moments = scratch(held, robots, sizeof(Moments));
+}
+
+static PyObject *finish(PyObject *held)
+{
+    Py_DECREF(held);
+    if (PyErr_Occurred())
+        return NULL;
+    Py_RETURN_NONE;
+}
+
+static PyObject *evaluate_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *packed, *given, *results, *held;
+    int robots, sets, cell_sets;
+    if (!PyArg_ParseTuple(arguments, "OiOO", &packed, &robots, &given, &results) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    Problem problem;
+    read_problem(held, packed, robots, &problem);
+    const Point *positions = borrow(held, given, robots * sizeof(Point), false, &sets);
+    Cell *cells = borrow(held, results, robots * sizeof(Cell), true, &cell_sets);
+    require(cell_sets == sets);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (size_t set = 0; set < (size_t)sets; set++)
+            evaluate(&problem, positions + set * robots, cells + set * robots);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
+static PyObject *descend_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *packed, *given, *results, *held;
+    int robots, steps, sets, cost_count;
+    double tolerance;
+    if (!PyArg_ParseTuple(arguments, "OiOOid", &packed, &robots, &given, &results, &steps,
+                          &tolerance) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    Problem problem;
+    read_problem(held, packed, robots, &problem);
+    Point *positions = borrow(held, given, robots * sizeof(Point), true, &sets);
+    double *costs = borrow(held, results, sizeof(double), true, &cost_count);
+    Cell *cells = scratch(held, robots, 2 * sizeof(Cell));
+    Point *vectors = scratch(held, robots, DESCENT_VECTORS * sizeof(Point));
+    require(cost_count == sets);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (size_t set = 0; set < (size_t)sets; set++)
+            costs[set] =
+                descend(&problem, positions + set * robots, steps, tolerance, cells, vectors);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
+static PyObject *grow_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *points, *mass, *given, *shares, *held;
+    int robots, placed, options, sets, draw_sets, mass_count;
+    if (!PyArg_ParseTuple(arguments, "OOiOOii", &points, &mass, &robots, &given, &shares, &placed,
+                          &options) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    require(0 <= placed && placed < robots && robots < MOST_ROBOTS && options > 0);
+    size_t per_set = ((size_t)robots - placed) * options;
+    Cloud cloud;
+    cloud.points = borrow(held, points, sizeof(Point), false, &cloud.size);
+    cloud.mass = borrow(held, mass, sizeof(double), false, &mass_count);
+    Point *positions = borrow(held, given, robots * sizeof(Point), true, &sets);
+    const double *draws = borrow(held, shares, per_set * sizeof(double), false, &draw_sets);
+    double *space = scratch(held, cloud.size, 2 * sizeof(double));
+    require(cloud.size > 0 && mass_count == cloud.size && draw_sets == sets);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (size_t set = 0; set < (size_t)sets; set++)
+            grow(&cloud, positions + set * robots, placed, robots, draws + set * per_set, options,
+                 space);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
+static PyMethodDef methods[] = {
+    {"evaluate", evaluate_sets, METH_VARARGS, "Fill in the cells of each set of robots."},
+    {"descend", descend_sets, METH_VARARGS, "Move each set downhill, and fill in its cost."},
+    {"grow", grow_sets, METH_VARARGS, "Fill in the robots that each set still lacks."},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {
+    PyModuleDef_HEAD_INIT, .m_name = "_kernel", .m_methods = methods};
+
+PyMODINIT_FUNC PyInit__kernel(void) { return PyModule_Create(&definition); }

@@ -1,0 +1,51 @@
+/* Greedy k-means++ for one set of robots. It makes the same choices as _seeding.py. */
+
+#include "kernel.h"
+
+static const double FARTHEST = 8; /* The squared diagonal of the unit square. */
+
+static void place(const Cloud *cloud, Point robot, double *nearest)
+{
+    for (int k = 0; k < cloud->size; k++)
+        nearest[k] = lesser(nearest[k], squared(minus(cloud->points[k], robot)));
+}
+
+static double cost_with(const Cloud *cloud, Point robot, const double *nearest)
+{
+    double cost = 0;
+    for (int k = 0; k < cloud->size; k++)
+        cost += cloud->mass[k] * lesser(nearest[k], squared(minus(cloud->points[k], robot)));
+    return cost;
+}
+
+/* Return the point at which the running cost reaches a share of its total. */
+static Point drawn(const Cloud *cloud, const double *running, double share)
+{
+    int first = 0;
+    double threshold = share * running[cloud->size - 1];
+    for (int left = cloud->size - 1; left > 0; left /= 2)
+        first += running[first + left / 2] < threshold ? left - left / 2 : 0;
+    return cloud->points[first];
+}
+
+void grow(const Cloud *cloud, Point *positions, int placed, int robots, const double *draws,
+          int options, double *scratch)
+{
+    double *nearest = scratch, *running = scratch + cloud->size;
+    for (int k = 0; k < cloud->size; k++)
+        nearest[k] = FARTHEST;
+    for (int i = 0; i < placed; i++)
+        place(cloud, positions[i], nearest);
+    for (int i = placed; i < robots; i++) {
+        double total = 0, least = 0;
+        for (int k = 0; k < cloud->size; k++)
+            running[k] = total += cloud->mass[k] * nearest[k];
+        for (int option = 0; option < options; option++) {
+            Point robot = drawn(cloud, running, *draws++);
+            double cost = cost_with(cloud, robot, nearest);
+            if (option == 0 || cost < least)
+                least = cost, positions[i] = robot;
+        }
+        place(cloud, positions[i], nearest);
+    }
+}
