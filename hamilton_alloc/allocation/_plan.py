@@ -1,14 +1,24 @@
 """Rounds until nothing moves, for missions that can be asked directly."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 
 from ..errors import InputError
-from .decision import Decision, Rule, decide, requests
+from ..parallel import run_side_by_side
+from .decision import Decision, Rule, decide, questions
 from .graph import Graph
-from .quote import Mission, Quote, Table, as_mission, sizes_around, upper_limit
+from .quote import (
+    Mission,
+    ProbedQuote,
+    Quote,
+    Table,
+    as_mission,
+    known_values,
+    sizes_around,
+    upper_limit,
+)
 
 
 @dataclass(frozen=True)
@@ -53,16 +63,16 @@ def plan(teams: Sequence[Team], graph: Graph | None = None, rule: Rule = "optima
     graph = graph or Graph()
     missions = {team.name: as_mission(team.mission) for team in teams}
     _check_names(teams, graph)
-    quotes = [_first_quote(team, missions[team.name]) for team in teams]
+    spans = {team.name: _first_span(team, missions[team.name]) for team in teams}
+    run_side_by_side(missions[team].groundwork(span) for team, span in spans.items())
+    quotes = [_first_quote(team, missions[team.name], spans[team.name]) for team in teams]
     rounds: list[Decision] = []
     while True:
-        while wanted := requests(quotes, graph, rule, missions):
-            quotes = [
-                _widen(q, missions[q.team], *wanted[q.team]) if q.team in wanted else q
-                for q in quotes
-            ]
+        while wanted := questions(quotes, graph, rule, missions):
+            quotes = _ask(quotes, missions, wanted)
         decision = decide(quotes, graph, rule)
         quotes = [_resize(q, missions[q.team], decision.allocation[q.team]) for q in quotes]
+        quotes = _ask(quotes, missions, {q.team: _missing_neighbours(q) for q in quotes})
         if decision.trades:
             rounds.append(decision)
         if decision.proven_optimal or not decision.trades:
@@ -82,12 +92,17 @@ def _check_names(teams: Sequence[Team], graph: Graph) -> None:
         raise InputError(f"an edge names the unknown team {name!r}")
 
 
-def _first_quote(team: Team, mission: Mission) -> Quote:
-    first, last = sizes_around(team.robots, team.min_robots, upper_limit(mission.capacity))
+def _first_span(team: Team, mission: Mission) -> range:
     if isinstance(mission, Table):
-        first, last = 0, mission.capacity or 0
+        return range((mission.capacity or 0) + 1)
+    first, last = sizes_around(team.robots, team.min_robots, upper_limit(mission.capacity))
+    return range(first, last + 1)
+
+
+def _first_quote(team: Team, mission: Mission, span: range) -> Quote:
+    first, last = span[0], span[-1]
     values = mission.values(first, last)
-    return Quote(
+    return (ProbedQuote if mission.increasing else Quote)(
         team.name,
         team.weight,
         team.robots,
@@ -101,18 +116,39 @@ def _first_quote(team: Team, mission: Mission) -> Quote:
     )
 
 
-def _widen(quote: Quote, mission: Mission, first: int, last: int) -> Quote:
-    below = mission.values(first, quote.first_size - 1) if first < quote.first_size else ()
-    above = mission.values(quote.last_size + 1, last)
-    values = [*below, *quote.values, *above]
-    return replace(quote, first_size=quote.first_size - len(below), values=values)
+def _ask(
+    quotes: Sequence[Quote], missions: Mapping[str, Mission], wanted: Mapping[str, Sequence[int]]
+) -> list[Quote]:
+    run_side_by_side(missions[team].groundwork(sizes) for team, sizes in wanted.items())
+    return [
+        _widen(quote, missions[quote.team], sizes) if (sizes := wanted.get(quote.team)) else quote
+        for quote in quotes
+    ]
+
+
+def _widen(quote: Quote, mission: Mission, sizes: Sequence[int]) -> Quote:
+    known = known_values(quote)
+    for first, last in _runs(sizes):
+        known.update(enumerate(mission.values(first, last), first))
+    first, last = next(run for run in _runs(sorted(known)) if run[1] >= quote.last_size)
+    values = [known.pop(size) for size in range(first, last + 1)]
+    quote = replace(quote, first_size=first, values=values)
+    return replace(quote, probes=known) if isinstance(quote, ProbedQuote) else quote
+
+
+def _runs(sizes: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Yield the first and last size of each unbroken run."""
+    present = set(sizes)
+    firsts = (size for size in sizes if size - 1 not in present)
+    return zip(firsts, (size for size in sizes if size + 1 not in present), strict=True)
 
 
 def _resize(quote: Quote, mission: Mission, robots: int) -> Quote:
     if robots == quote.robots:
         return quote
-    margin = mission.accuracy * abs(quote.value(robots))
-    resized = replace(quote, robots=robots, margin=margin)
-    first, last = sizes_around(robots, quote.min_robots, quote.max_robots)
-    is_known = quote.first_size <= first and last <= quote.last_size
-    return resized if is_known else _widen(resized, mission, first, last)
+    return replace(quote, robots=robots, margin=mission.accuracy * abs(quote.value(robots)))
+
+
+def _missing_neighbours(quote: Quote) -> list[int]:
+    first, last = sizes_around(quote.robots, quote.min_robots, quote.max_robots)
+    return [*range(first, quote.first_size), *range(quote.last_size + 1, last + 1)]

@@ -8,10 +8,11 @@ from typing import Literal, get_args
 
 from ..errors import InputError
 from ._bids import paper_transfers
+from ._inquiry import wanted_sizes
 from ._routes import path_cost, routes
 from ._trades import Trade, make_trade
 from .graph import Graph, Market
-from .optimum import best_sizes, is_fully_known, optimality_gap, wanted_sizes
+from .optimum import best_sizes, is_fully_known, optimality_gap
 from .quote import Quote, objective
 
 Rule = Literal["optimal", "paper"]
@@ -63,10 +64,22 @@ def requests(
     quotes: Sequence[Quote], graph: Graph, rule: Rule, askable: Container[str]
 ) -> dict[str, tuple[int, int]]:
     """Return the wider ranges of sizes that teams should quote before the next round."""
+    wanted = questions(quotes, graph, rule, askable)
+    return {
+        q.team: (min(sizes[0], q.first_size), max(sizes[-1], q.last_size))
+        for q in quotes
+        if (sizes := wanted.get(q.team))
+    }
+
+
+def questions(
+    quotes: Sequence[Quote], graph: Graph, rule: Rule, askable: Container[str]
+) -> dict[str, list[int]]:
+    """Return the very sizes that teams should be asked about before the next round."""
     if rule == "paper":
         return {}
     parts = Market.of(quotes, graph).parts()
-    return {team: span for part in parts for team, span in wanted_sizes(part, askable).items()}
+    return {team: sizes for part in parts for team, sizes in wanted_sizes(part, askable).items()}
 
 
 def _optimal_round(market: Market) -> tuple[list[Trade], float]:

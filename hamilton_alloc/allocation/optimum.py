@@ -1,7 +1,7 @@
 """The best sizes for the teams of one connected part, and how sure that answer is."""
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,7 @@ from ._costly import best_counts_with_costs
 from ._knapsack import best_counts
 from ._routes import route_cost
 from .graph import Market
-from .quote import Quote, gain
-
-LOOKAHEAD = 16
-"""How many sizes beyond the best known one a team with a ceiling is asked to quote."""
+from .quote import Quote, gain, known_values
 
 
 def best_sizes(market: Market) -> tuple[Ints, float]:
@@ -47,9 +44,9 @@ def optimality_gap(market: Market, sizes: Ints) -> float:
     """Bound how much better than `sizes` any allocation is, on sizes not yet quoted too."""
     hopeful = []
     for quote, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True):
-        if not _is_bounded(quote, first, last):
+        if not is_bounded(quote, first, last):
             return math.inf
-        hopeful.append(replace(_at_best(quote, first, last), margin=0.0))
+        hopeful.append(replace(at_best(quote, first, last), margin=0.0))
     best_case = replace(market, quotes=hopeful)
     best, unsearched = best_sizes(best_case)
     if _beyond_limits(market, sizes) > _beyond_limits(market, best):
@@ -65,38 +62,6 @@ def _beyond_limits(market: Market, sizes: Ints) -> int:
 def is_fully_known(market: Market) -> bool:
     ranges = zip(market.quotes, reachable_sizes(market), strict=True)
     return all(q.first_size <= a and b <= q.last_size and not q.margin for q, (a, b) in ranges)
-
-
-def wanted_sizes(market: Market, askable: Container[str]) -> dict[str, tuple[int, int]]:
-    """Return the ranges to ask teams for, before a decision can be trusted.
-
-    Sizes that are not quoted are given the best value that a team's promises allow. If the
-    optimum then uses quoted sizes only, no answer could change it.
-    """
-    ranges = {
-        q.team: (min(first, q.first_size), max(last, q.last_size))
-        for q, (first, last) in zip(market.quotes, reachable_sizes(market), strict=True)
-        if q.team in askable and (first < q.first_size or last > q.last_size)
-    }
-    open_quotes = [q for q in market.quotes if q.team in ranges]
-    unbounded = {q.team: ranges[q.team] for q in open_quotes if not _is_bounded(q, *ranges[q.team])}
-    if unbounded or not ranges:
-        return unbounded
-
-    hopeful = list(market.quotes)
-    for index, best in enumerate(best_sizes(market)[0].tolist()):
-        if span := ranges.get(hopeful[index].team):
-            near = max(span[0], best - LOOKAHEAD), min(span[1], best + LOOKAHEAD)
-            hopeful[index] = _at_best(hopeful[index], *near)
-    wanted = {}
-    hoped_for = best_sizes(replace(market, quotes=hopeful))[0]
-    for quote, bound, size in zip(market.quotes, hopeful, hoped_for, strict=True):
-        step = max(2, len(quote.values) // 3)
-        if size < quote.first_size and bound.first_size < quote.first_size:
-            wanted[quote.team] = max(bound.first_size, quote.first_size - step), quote.last_size
-        elif size > quote.last_size and bound.last_size > quote.last_size:
-            wanted[quote.team] = quote.first_size, min(bound.last_size, quote.last_size + step)
-    return wanted
 
 
 def _step_gains(quotes: Sequence[Quote], low: Ints, high: Ints) -> list[Floats]:
@@ -144,15 +109,18 @@ def reachable_sizes(market: Market) -> Sequence[tuple[int, int]]:
     ]
 
 
-def _is_bounded(quote: Quote, first: int, last: int) -> bool:
+def is_bounded(quote: Quote, first: int, last: int) -> bool:
     below_is_bounded = first >= quote.first_size or quote.increasing
     return quote.ceiling < math.inf or (below_is_bounded and last <= quote.last_size)
 
 
-def _at_best(quote: Quote, first: int, last: int) -> Quote:
+def at_best(quote: Quote, first: int, last: int) -> Quote:
     """Extend a curve to a range of sizes with the highest values that it could have."""
-    below = [quote.values[0] if quote.increasing else quote.ceiling] * (quote.first_size - first)
-    above = [quote.ceiling] * (last - quote.last_size)
-    return replace(
-        quote, first_size=quote.first_size - len(below), values=[*below, *quote.values, *above]
-    )
+    sizes = range(min(first, quote.first_size), max(last, quote.last_size) + 1)
+    known, values, limit = known_values(quote), [], quote.ceiling
+    if quote.increasing:
+        limit = next((value for size, value in known.items() if size > sizes[-1]), limit)
+    for size in reversed(sizes):
+        values.append(known.get(size, limit))
+        limit = values[-1] if quote.increasing else limit
+    return replace(quote, first_size=sizes[0], values=values[::-1])

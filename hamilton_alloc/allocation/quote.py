@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..errors import InputError
+from ..parallel import Task
 
 NO_LIMIT = -1
 
@@ -31,6 +32,10 @@ class Mission(ABC):
     def values(self, first: int, last: int) -> Sequence[float]:
         """Return F(first) to F(last)."""
         return [self.value(robots) for robots in range(first, last + 1)]
+
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        """Return slow work for these sizes, that may be done first and on several threads."""
+        return ()
 
 
 class Table(Mission):
@@ -104,6 +109,27 @@ class Quote:
         for index in np.flatnonzero(np.diff(gains) > tolerance)[:1]:
             return f"robot {first + index + 2} adds more than robot {first + index + 1}"
         return None
+
+
+@dataclass(frozen=True)
+class ProbedQuote(Quote):
+    """An increasing mission that can be asked directly, so also about sizes off its unbroken run.
+
+    No team is given such a size. Its value bounds those of the sizes below it.
+    """
+
+    probes: Mapping[int, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not math.isfinite(self.weight * sum(map(abs, self.probes.values()))):
+            raise InputError(f"team {self.team!r}: the weighted values must be finite numbers")
+
+
+def known_values(quote: Quote) -> dict[int, float]:
+    """Return F by size, in rising order."""
+    run = dict(enumerate(quote.values, quote.first_size))
+    return dict(sorted({**quote.probes, **run}.items())) if isinstance(quote, ProbedQuote) else run
 
 
 def objective(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:

@@ -136,6 +136,35 @@ def test_promises_prove_the_optimum_from_part_of_each_curve(seed):
     assert sum(len(team.mission.asked) for team in lazy) < 0.75 * every_size
 
 
+def rough_tables(random, teams, sizes, power):
+    """Rising curves that follow a power law loosely, as those of a search do."""
+    steps = np.log1p(1 / np.arange(1, sizes + 1)) * random.uniform(0.3, 1.7, (teams, sizes))
+    return -np.exp(-power * steps.cumsum(axis=1))
+
+
+@pytest.mark.seeds(4, 60)
+def test_probes_prove_the_optimum_of_large_teams_from_a_fraction_of_their_sizes(seed):
+    random = np.random.default_rng(seed)
+    tables = rough_tables(random, 3, 181, random.uniform(0.7, 1.3))
+    teams = [Team(str(k), 60, t.tolist(), random.uniform(1, 4)) for k, t in enumerate(tables)]
+    lazy = [replace(team, mission=Watched(team.mission)) for team in teams]
+    result = plan(lazy)
+    assert result.objective == pytest.approx(plan(teams).objective, rel=1e-12)
+    assert result.proven_optimal
+    assert sum(len(team.mission.asked) for team in lazy) < 0.4 * tables.size
+
+
+@pytest.mark.seeds(10, 200)
+def test_a_curve_that_leaves_the_forecast_is_never_wrongly_proven(seed):
+    random = np.random.default_rng(seed)
+    tables = rough_tables(random, 3, 61, random.choice([0.1, 1, 1, 3]))
+    tables[0, random.integers(22, 58) :] *= random.uniform(0, 0.3)  # A leap beyond what is known.
+    teams = [Team(str(k), 20, t.tolist(), random.uniform(1, 4)) for k, t in enumerate(tables)]
+    result = plan([replace(team, mission=Watched(team.mission)) for team in teams])
+    shortfall = dynamic_programme(teams, None) - exact_objective(teams, result.allocation)
+    assert shortfall <= result.gap < math.inf
+
+
 def test_short_curves_give_a_gap_that_bounds_the_truth():
     a = Quote("a", 1, 4, 3, [-3.0, -2.0, -1.5], increasing=True, ceiling=0.0)
     b = replace(a, team="b")

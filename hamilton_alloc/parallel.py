@@ -1,0 +1,25 @@
+"""Spreads work that releases the GIL over the cores that this process may use."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import zip_longest
+
+Task = Callable[[], object]
+
+
+def run_side_by_side(batches: Iterable[Iterable[Task]]) -> None:
+    """Run every task. The batches take turns, as the tasks of one may wait for each other."""
+    tasks = [task for turn in zip_longest(*batches) for task in turn if task]
+    if not tasks:
+        return
+    pool = ThreadPoolExecutor(_cores())
+    try:
+        for future in [pool.submit(task) for task in tasks]:
+            future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)  # After Ctrl-C, only what has begun is finished.
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
