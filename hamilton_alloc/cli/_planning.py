@@ -1,12 +1,13 @@
 """The commands that move no robot: check, plan and curve."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ..analysis.summary import of_plan
 from ..coordination import CoverageMission
-from ..coverage import CostCurve
 from ..errors import InputError
+from ..parallel import Task, run_side_by_side
 from ..scenario import Scenario, load_scenario
 from ..scenario.model import TeamSpec
 from ..scenario.names import ros_name
@@ -46,30 +47,24 @@ def check(arguments: Namespace) -> Outcome:
 def plan(arguments: Namespace) -> Outcome:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed)
     with Progress() as progress:
-        missions = {
-            name: _Announced(team, scenario.seed, progress)
-            for name, team in scenario.teams.items()
-            if team.coverage is not None
-        }
+        missions = _announced_missions(scenario, progress)
         result = scenario.plan(arguments.rule, missions)
     summary = of_plan(result)
     summary["warnings"] += scenario.notes
     if scenario.events:
         summary["warnings"].append("this is the plan for the start; 'simulate' plays the events")
-    return Outcome(summary, describe(summary, scenario.starting_sizes), result.converged)
+    text = describe(summary, scenario.starting_sizes)
+    return Outcome(summary, text, result.converged)
 
 
 def curve(arguments: Namespace) -> Outcome:
     scenario = load_scenario(arguments.scenario, seed=arguments.seed)
     sizes, costs = range(1, arguments.max_robots + 1), {}
     with Progress() as progress:
-        for name, team in scenario.teams.items():
-            if team.coverage is not None:
-                search = CostCurve(team.coverage, scenario.seed)
-                for robots in sizes:
-                    progress.status(f"{name}: searching for the best layout of {robots} robots")
-                    search.cost(robots)
-                costs[name] = [search.cost(robots) for robots in sizes]
+        missions = _announced_missions(scenario, progress)
+        run_side_by_side(mission.groundwork(sizes) for mission in missions.values())
+        for name, mission in missions.items():
+            costs[name] = [-mission.value(robots) for robots in sizes]
     text = table(["robots", *costs], zip(sizes, *costs.values(), strict=True))
     return Outcome({"costs": costs}, text if costs else "No team of this scenario covers a region.")
 
@@ -81,8 +76,24 @@ class _Announced(CoverageMission):
         self._name, self._progress = team.name, progress
 
     def value(self, robots: int) -> float:
-        self._progress.status(f"{self._name}: searching for the best layout of {robots} robots")
+        self._announce(robots)
         return super().value(robots)
+
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        plain = super().groundwork
+        return [partial(self._run, robots, task) for robots in sizes for task in plain([robots])]
+
+    def _run(self, robots: int, task: Task) -> None:
+        self._announce(robots)
+        task()
+
+    def _announce(self, robots: int) -> None:
+        self._progress.status(f"{self._name}: searching for the best layout of {robots} robots")
+
+
+def _announced_missions(scenario: Scenario, progress: Progress) -> dict[str, _Announced]:
+    covering = (team for team in scenario.teams.values() if team.coverage is not None)
+    return {team.name: _Announced(team, scenario.seed, progress) for team in covering}
 
 
 def _kind_of(team: TeamSpec) -> str:

@@ -1,7 +1,8 @@
 """The search for the best centroidal Voronoi tessellation (CVT) of n robots."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..parallel import Task
+from ._memo import Memo
 from ._objective import Objective
 from ._problem import Coverage
 from ._seeding import Cloud, drop_one
@@ -36,7 +39,7 @@ class _Found(NamedTuple):
 
 
 class CostCurve:
-    """The lowest cost found for each team size, computed on demand and cached.
+    """The lowest cost found for each team size, computed on demand and remembered.
 
     Each size takes the best of scattered starts and of warm starts from the sizes on either
     side. The result depends on the seed, not on the order in which sizes are asked for. The
@@ -48,9 +51,15 @@ class CostCurve:
         self.coverage = coverage
         self._seed = seed
         self._exact = coverage._objective
-        self._clouds: dict[int, Cloud] = {}
-        self._cold: dict[int, _Found] = {}
+        self._memo = Memo()
         self._best: dict[int, _Found] = {}
+
+    def groundwork(self, sizes: Iterable[int]) -> list[Task]:
+        """Return the searches for some sizes, as tasks that may run on any threads at once."""
+        if not self._exact.is_native:  # NumPy would hold the GIL, and Shapely is not thread-safe.
+            return []
+        missing = (n for n in sizes if n > 0 and n not in self._best)
+        return [partial(self._memo.get, self._warm_search, n) for n in missing]
 
     def cost(self, robots: int) -> float:
         """Return L(n). The mission's value is F(n) = -L(n)."""
@@ -60,24 +69,23 @@ class CostCurve:
         if robots < 1:
             raise InputError("the locational cost needs at least one robot")
         if robots not in self._best:
-            self._best[robots] = self._warm_search(robots)
+            self._best[robots] = self._memo.get(self._warm_search, robots)
             self._keep_falling(robots)
         frame, found = self.coverage._frame, self._best[robots]
         return Tessellation(frame.to_world(found.positions), found.cost * frame.scale**4)
 
     def _cold_search(self, n: int) -> _Found:
-        if n not in self._cold:
-            random = np.random.default_rng([self._seed, n, 0])
-            self._cold[n] = self._race(self._cloud(n).scatter(_starts(n), n, random))
-        return self._cold[n]
+        random = np.random.default_rng([self._seed, n, 0])
+        return self._race(self._cloud(n).scatter(_starts(n), n, random))
 
     def _warm_search(self, n: int) -> _Found:
         random = np.random.default_rng([self._seed, n, 1])
-        cloud, count, cold = self._cloud(n), max(1, _starts(n) // 3), self._cold_search(n)
-        starts = [drop_one(self._cold_search(n + 1).positions, min(count, n + 1), random)]
+        cloud, count = self._cloud(n), max(1, _starts(n) // 3)
+        cold, more = (self._memo.get(self._cold_search, size) for size in (n, n + 1))
+        starts = [drop_one(more.positions, min(count, n + 1), random)]
         if n > 1:
-            fewer = np.repeat(self._cold_search(n - 1).positions[None], count, axis=0)
-            starts.append(cloud.add_one(fewer, random))
+            fewer = self._memo.get(self._cold_search, n - 1).positions
+            starts.append(cloud.add_one(np.repeat(fewer[None], count, axis=0), random))
             starts.append(cloud.add_one(drop_one(cold.positions, count, random), random))
         best = min(cold, self._race(np.concatenate(starts)), key=lambda found: found.cost)
         return _lowest(*self._exact.descend(best.positions[None], 200, _POLISHED))
@@ -105,10 +113,10 @@ class CostCurve:
     def _cheapest_objective(self, start: Floats) -> Objective:
         if not is_worth_sketching(self._exact):
             return self._exact
-        exact, rough = (each.evaluate(start).costs.sum() for each in (self._exact, self._sketch))
-        return self._sketch if abs(rough - exact) < _SKETCH_ERROR * exact else self._exact
+        cheap = self._memo.get(self._sketch)
+        exact, rough = (each.evaluate(start).costs.sum() for each in (self._exact, cheap))
+        return cheap if abs(rough - exact) < _SKETCH_ERROR * exact else self._exact
 
-    @cached_property
     def _sketch(self) -> Objective:
         return sketch(self._exact, self.coverage._frame.half_size)
 
@@ -116,9 +124,10 @@ class CostCurve:
         size = 256
         while size < 6 * n:
             size *= 4
-        if size not in self._clouds:
-            self._clouds[size] = Cloud(self._exact, size)
-        return self._clouds[size]
+        return self._memo.get(self._cloud_of_size, size)
+
+    def _cloud_of_size(self, size: int) -> Cloud:
+        return Cloud(self._exact, size)
 
 
 def _starts(n: int) -> int:

@@ -15,7 +15,7 @@ from ..coordination.fleet.tracking.memory import Memory, VolatileMemory
 from ..coordination.machine import CONTROL_PERIOD, Machine
 from ..coordination.messages import GroundTruth, Message
 from ..coordination.team.machine import TeamMachine
-from ..coordination.team.quoting import work_out
+from ..coordination.team.quoting import do_side_by_side
 from ..scenario import Scenario
 from ..scenario.model import Missions
 from .bodies import Bodies
@@ -101,6 +101,7 @@ class Simulation:
         x, y, yaw = self.bodies.poses.T.tolist()
         self._send("simulator", GroundTruth(now, list(self._rows), x, y, yaw), now)
         reports = self._reports(now)
+        self._search()
         for name, node in self.nodes.items():
             for message in self._step_node(node, now, reports):
                 self._send(name, message, now)
@@ -118,10 +119,13 @@ class Simulation:
             reports[robot] = lie(now, reports[robot].pose)
         return {robot: report for robot, report in reports.items() if robot not in self.muted}
 
-    def _step_node(self, node: Machine, now: float, reports: dict[str, Report]) -> list[Message]:
-        while isinstance(node, TeamMachine) and (job := node.job()):
+    def _search(self) -> None:
+        teams = [node for node in self.nodes.values() if isinstance(node, TeamMachine)]
+        while jobs := [job for team in teams if (job := team.job())]:
             self.on_search()
-            job.finish(work_out(job.mission, job.sizes))
+            do_side_by_side(jobs)
+
+    def _step_node(self, node: Machine, now: float, reports: dict[str, Report]) -> list[Message]:
         if not isinstance(node, FleetMachine):
             return node.step(now)
         for robot in node.robots:

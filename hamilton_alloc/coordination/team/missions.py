@@ -9,6 +9,7 @@ import shapely
 from ...allocation import Mission
 from ...arrays import Floats
 from ...coverage import CostCurve, Coverage, Density
+from ...parallel import Task
 
 
 class PlacedMission(Mission):
@@ -34,7 +35,11 @@ class CoverageMission(PlacedMission):
     accuracy = 1e-6
 
     def __init__(
-        self, coverage: Coverage, *, seed: int = 0, empty_value: float | None = None
+        self,
+        coverage: Coverage,
+        *,
+        seed: int = 0,
+        empty_value: float | None = None,
     ) -> None:
         self.coverage = coverage
         self.increasing = empty_value is None
@@ -51,6 +56,9 @@ class CoverageMission(PlacedMission):
             return self._empty_value
         xmin, ymin, xmax, ymax = self.coverage.region.bounds
         return -self.coverage.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
+
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        return self._curve.groundwork(sizes)
 
     def stations(self, robots: int) -> Floats:
         return self._curve.best(robots).positions if robots else np.zeros((0, 2))
@@ -75,6 +83,9 @@ class Parked(PlacedMission):
 
     def values(self, first: int, last: int) -> Sequence[float]:
         return self._mission.values(first, last)
+
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        return self._mission.groundwork(sizes)
 
     def stations(self, robots: int) -> Floats:
         return self._spots(robots, None)

@@ -1,13 +1,14 @@
 """The part of a mission's curve that a team has worked out so far."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...allocation.quote import sizes_around, upper_limit
 from ...arrays import Floats
+from ...parallel import run_side_by_side
 from ..messages import Estimate
 from .missions import PlacedMission
 
@@ -30,6 +31,13 @@ class Job(NamedTuple):
 
 def work_out(mission: PlacedMission, sizes: list[int]) -> dict[int, Worked]:
     return {size: Worked(mission.value(size), mission.stations(size)) for size in sizes}
+
+
+def do_side_by_side(jobs: Sequence[Job]) -> None:
+    """Finish several teams' jobs, on every core."""
+    run_side_by_side(job.mission.groundwork(job.sizes) for job in jobs)
+    for job in jobs:
+        job.finish(work_out(job.mission, job.sizes))
 
 
 class Quoting:
