@@ -3,9 +3,11 @@
 import argparse
 import importlib
 import json
+import os
 import sys
 
 from hamilton_alloc.errors import RunError
+from hamilton_alloc.package import NO_CACHE_VARIABLE
 
 
 def main() -> int:
@@ -13,6 +15,7 @@ def main() -> int:
     parser.add_argument("name", choices=["allocation", "coverage", "fleet", "report"])
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args()
+    os.environ[NO_CACHE_VARIABLE] = "1"
     try:
         figures = importlib.import_module(f"benchmarks.{arguments.name}").measure()
     except RunError as error:

@@ -1,5 +1,9 @@
 import json
+import os
+import shutil
 import socket
+import tempfile
+from functools import partial
 from typing import NamedTuple
 
 import pytest
@@ -15,6 +19,9 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "seeds(quick, thorough): how many values `seed` takes")
+    if not hasattr(config, "workerinput"):  # Workers and nodes share one cache, empty at first.
+        os.environ["XDG_CACHE_HOME"] = folder = tempfile.mkdtemp(prefix="hamilton_alloc_cache_")
+        config.add_cleanup(partial(shutil.rmtree, folder, ignore_errors=True))
 
 
 def pytest_generate_tests(metafunc):

@@ -41,6 +41,9 @@ def parser() -> argparse.ArgumentParser:
         command.add_argument("scenario", help=scenario_help)
     for command in (demo, simulate, plan, curve):
         command.add_argument("--seed", type=_whole(0, 2**53), help="replaces the scenario's seed")
+        command.add_argument(
+            "--no-cache", action="store_true", help="neither read nor write cached cost curves"
+        )
     for command in (demo, simulate, plan, replay):
         command.add_argument(
             "--rule",

@@ -72,7 +72,7 @@ def curve(arguments: Namespace) -> Outcome:
 class _Announced(CoverageMission):
     def __init__(self, team: TeamSpec, seed: int, progress: Progress) -> None:
         assert team.coverage
-        super().__init__(team.coverage, seed=seed, empty_value=team.empty_value)
+        super().__init__(team.coverage, seed=seed, empty_value=team.empty_value, cache=True)
         self._name, self._progress = team.name, progress
 
     def value(self, robots: int) -> float:

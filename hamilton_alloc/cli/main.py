@@ -5,9 +5,11 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from ..errors import InputError, RunError
+from ..package import NO_CACHE_VARIABLE
 from ._arguments import parser
 
 _MODULES = {
@@ -30,7 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         module = importlib.import_module(f"._{_MODULES[arguments.verb]}", __package__)
-        outcome = getattr(module, arguments.verb)(arguments)
+        with _cache_off() if getattr(arguments, "no_cache", False) else nullcontext():
+            outcome = getattr(module, arguments.verb)(arguments)
         print(json.dumps(outcome.summary) if arguments.json else outcome.text, flush=True)
         return 0 if outcome.is_success else 1
     except BrokenPipeError:
@@ -44,3 +47,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _cache_off() -> Iterator[None]:
+    before = os.environ.get(NO_CACHE_VARIABLE, "")
+    os.environ[NO_CACHE_VARIABLE] = "1"
+    try:
+        yield
+    finally:
+        os.environ[NO_CACHE_VARIABLE] = before

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..parallel import Task
+from ._cache import digest, users_cache
 from ._memo import Memo
 from ._objective import Objective
 from ._problem import Coverage
@@ -45,12 +46,15 @@ class CostCurve:
     side. The result depends on the seed, not on the order in which sizes are asked for. The
     one exception keeps the curve falling: a size that fails to beat a smaller one that has
     been computed is searched again from there.
+
+    With `cache`, results are also kept on disk, for later runs.
     """
 
-    def __init__(self, coverage: Coverage, seed: int = 0) -> None:
+    def __init__(self, coverage: Coverage, seed: int = 0, *, cache: bool = False) -> None:
         self.coverage = coverage
         self._seed = seed
         self._exact = coverage._objective
+        self._cache = users_cache() if cache else None
         self._memo = Memo()
         self._best: dict[int, _Found] = {}
 
@@ -59,7 +63,7 @@ class CostCurve:
         if not self._exact.is_native:  # NumPy would hold the GIL, and Shapely is not thread-safe.
             return []
         missing = (n for n in sizes if n > 0 and n not in self._best)
-        return [partial(self._memo.get, self._warm_search, n) for n in missing]
+        return [partial(self._memo.get, self._recall_or_search, n) for n in missing]
 
     def cost(self, robots: int) -> float:
         """Return L(n). The mission's value is F(n) = -L(n)."""
@@ -69,10 +73,23 @@ class CostCurve:
         if robots < 1:
             raise InputError("the locational cost needs at least one robot")
         if robots not in self._best:
-            self._best[robots] = self._memo.get(self._warm_search, robots)
+            self._best[robots] = self._memo.get(self._recall_or_search, robots)
             self._keep_falling(robots)
         frame, found = self.coverage._frame, self._best[robots]
         return Tessellation(frame.to_world(found.positions), found.cost * frame.scale**4)
+
+    def _recall_or_search(self, n: int) -> _Found:
+        if self._cache is None:
+            return self._warm_search(n)
+        key = self._memo.get(self._identity) + f"{self._seed} {n}".encode()
+        if (numbers := self._cache.read(key)) is not None:
+            return _Found(numbers[:-1].reshape(n, 2), float(numbers[-1]))
+        found = self._warm_search(n)
+        self._cache.write(key, np.append(found.positions, found.cost))
+        return found
+
+    def _identity(self) -> bytes:
+        return digest([self.coverage._frame.half_size.tobytes(), *self._exact.identity()])
 
     def _cold_search(self, n: int) -> _Found:
         random = np.random.default_rng([self._seed, n, 0])

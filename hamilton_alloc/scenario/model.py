@@ -82,7 +82,7 @@ class Scenario:
         """Return a team's mission as the run starts."""
         spec = self._spec(team)
         if spec.coverage is not None:
-            return CoverageMission(spec.coverage, seed=self.seed, empty_value=spec.empty_value)
+            return self._covering(spec, spec.coverage)
         if spec.values is None:
             raise InputError(
                 f"{self.name}: team {team!r} is external, so only its own node knows its values"
@@ -114,6 +114,9 @@ class Scenario:
 
     def replacements(self, missions: Missions | None) -> dict[str, Mission]:
         return {self._spec(team).name: as_mission(each) for team, each in (missions or {}).items()}
+
+    def _covering(self, spec: TeamSpec, coverage: Coverage) -> CoverageMission:
+        return CoverageMission(coverage, seed=self.seed, empty_value=spec.empty_value, cache=True)
 
     def _spec(self, team: str) -> TeamSpec:
         if team not in self.teams:
@@ -180,7 +183,7 @@ class Scenario:
     def team_config(self, team: str, mission: Mission | None = None) -> TeamConfig:
         spec = self.teams[team]
         changes = [
-            (at, CoverageMission(coverage, seed=self.seed, empty_value=spec.empty_value))
+            (at, self._covering(spec, coverage))
             for at, coverage in (spec.changes if mission is None else ())
         ]
         mission = mission or self.mission(team)

@@ -1,3 +1,4 @@
+import os
 import re
 
 import pytest
@@ -41,6 +42,23 @@ def test_plan_says_when_walls_keep_teams_from_trading(cli, write):
 def test_curve_gives_the_closed_forms(cli, write):
     costs = cli("curve", write(squares()), "--max-robots", 2, "--json").json["costs"]
     assert costs == {"west": pytest.approx([1 / 6, 5 / 48]), "east": pytest.approx([1 / 6, 5 / 48])}
+
+
+@pytest.mark.parametrize("verb", [["plan"], ["curve", "--max-robots", 4], ["simulate"]], ids=str)
+def test_neither_the_cores_nor_the_cache_change_a_result(cli, write, verb, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache := tmp_path / "cache"))
+    content = squares()
+    content["teams"][0]["density"] = {"type": "gaussian", "center": [0.3, 0.5], "scale": 0.6}
+
+    def result(cores, *options):
+        monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cores), raising=False)
+        return cli(*verb, write(content), "--json", *options).json
+
+    alone = result(1, "--no-cache")
+    assert not cache.exists()
+    assert result(8) == alone
+    assert list(cache.glob("hamilton_alloc/curves/*/*"))
+    assert result(2) == alone
 
 
 @pytest.mark.parametrize(("name", "half"), [("depot", 30), ("tb3_sandbox", 3)])

@@ -40,12 +40,13 @@ class CoverageMission(PlacedMission):
         *,
         seed: int = 0,
         empty_value: float | None = None,
+        cache: bool = False,
     ) -> None:
         self.coverage = coverage
         self.increasing = empty_value is None
         self._seed = seed
         self._empty_value = empty_value
-        self._curve = CostCurve(coverage, seed)
+        self._curve = CostCurve(coverage, seed, cache=cache)
         if empty_value is not None:
             self.ceiling = max(empty_value, 0.0)
 
@@ -64,6 +65,7 @@ class CoverageMission(PlacedMission):
         return self._curve.best(robots).positions if robots else np.zeros((0, 2))
 
     def with_density(self, density: Density) -> "CoverageMission":
+        """A live density is unlikely to come again, so its curve is not cached."""
         coverage = Coverage(self.coverage.region, density, room=self.coverage.room)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
