@@ -23,7 +23,7 @@ _SKETCH_ERROR = 0.05
 # Starts whose costs agree this closely have found the same minimum.
 _SAME_COST = 1e-5
 # The share of the cost that a Lloyd step may still gain at a result.
-_POLISHED = 2e-8
+_POLISHED = 2e-9
 
 
 @dataclass(frozen=True)
