@@ -13,6 +13,11 @@ from ..scenario.model import TeamSpec
 from ..scenario.names import ros_name
 from ._output import Outcome, Progress, describe, table
 
+_SEARCHED = (
+    "\nCoverage costs are the lowest found, not proven minima. A proof or gap takes them as "
+    "exact, and takes the cost to fall with every robot."
+)
+
 
 def check(arguments: Namespace) -> Outcome:
     scenario = load_scenario(arguments.scenario)
@@ -53,7 +58,7 @@ def plan(arguments: Namespace) -> Outcome:
     summary["warnings"] += scenario.notes
     if scenario.events:
         summary["warnings"].append("this is the plan for the start; 'simulate' plays the events")
-    text = describe(summary, scenario.starting_sizes)
+    text = describe(summary, scenario.starting_sizes) + (_SEARCHED if missions else "")
     return Outcome(summary, text, result.converged)
 
 

@@ -61,6 +61,11 @@ def test_neither_the_cores_nor_the_cache_change_a_result(cli, write, verb, tmp_p
     assert result(2) == alone
 
 
+def test_plan_says_that_its_proof_rests_on_searches(cli, write):
+    assert "not proven minima" in cli("plan", write(squares())).out
+    assert "not proven minima" not in cli("plan", write(tables())).out
+
+
 @pytest.mark.parametrize(("name", "half"), [("depot", 30), ("tb3_sandbox", 3)])
 def test_four_teams_on_nav2s_maps(cli, write, name, half):
     teams = [
