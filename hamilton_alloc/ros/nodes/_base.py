@@ -1,23 +1,22 @@
 """What the nodes have in common."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
 
 from ...coordination.machine import CONTROL_PERIOD, Finding, Level, Machine
 from ...errors import InputError
 from ...scenario import Scenario, load_scenario
 from ..transport import Outbox, subscribe
+from ._sim_clock import SimClockNode
 
 Value = TypeVar("Value")
 
 
-class BaseNode(Node):
+class BaseNode(SimClockNode):
     def fixed_parameter(
         self, name: str, default: Value, description: str, choices: Sequence[str] = ()
     ) -> Value:
@@ -34,13 +33,6 @@ class BaseNode(Node):
         source = self.fixed_parameter("scenario", default, "A scenario's path, or a bundled name.")
         seed = self.fixed_parameter("seed", -1, "Replaces the scenario's seed, unless negative.")
         return load_scenario(source, seed=seed if seed >= 0 else None)
-
-    def now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
-
-    def create_wall_timer(self, period: float, callback: Callable[[], None]) -> Any:
-        """Return a timer that runs on, whatever simulated time does."""
-        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def may_close(self) -> bool:
         """Asked again and again after a signal. Callbacks go on until the answer is yes."""
