@@ -12,7 +12,9 @@ from hamilton_alloc.package import NO_CACHE_VARIABLE
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run benchmark", description="Measure one benchmark.")
-    parser.add_argument("name", choices=["allocation", "clock", "coverage", "fleet", "report"])
+    parser.add_argument(
+        "name", choices=["allocation", "clock", "coverage", "fleet", "report", "search"]
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args()
     os.environ[NO_CACHE_VARIABLE] = "1"

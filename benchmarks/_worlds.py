@@ -5,6 +5,8 @@ import math
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 
 def write_warehouse(path: Path) -> Path:
     """Write 100 robots among 200 shelves, with lanes that fit one. Many must change sides."""
@@ -53,4 +55,32 @@ def write_districts(path: Path, teams: int, last_event: float | None = None) -> 
             for i, at in enumerate(times)
         ]
     path.write_text(json.dumps(scenario))
+    return path
+
+
+def write_sites(path: Path, teams: int, robots: int, is_irregular: bool) -> Path:
+    """Write teams of one size, with random weights and densities on sites 20 m across.
+
+    A site is a square with a Gaussian, or else a polygon with a hole and a mixture of three.
+    """
+    random, entries = np.random.default_rng(0), []
+    for team in range(teams):
+        middle = 22.0 * np.array(divmod(team, 5))
+        centres, scales = middle + random.uniform(-4, 4, (3, 2)), random.uniform(3, 10, (3, 2))
+        peaks = [
+            {"type": "gaussian", "center": centre, "scale": scale}
+            for centre, scale in zip(centres.tolist(), scales.tolist(), strict=True)
+        ]
+        entry = {"name": f"site_{team}", "robots": robots, "weight": random.uniform(0.5, 5)}
+        if is_irregular:
+            angles = (np.arange(9) + random.uniform(0, 0.7, 9)) * 2 * np.pi / 9
+            rays = random.uniform(6, 10, (9, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+            outline, hole = (middle + rays).tolist(), (middle + rays[::2] / 5).tolist()
+            entry["region"] = {"polygon": outline, "holes": [hole]}
+            entry["density"] = {"type": "mixture", "components": peaks}
+        else:
+            entry["region"] = {"rectangle": [*(middle - 10).tolist(), *(middle + 10).tolist()]}
+            entry["density"] = peaks[0]
+        entries.append(entry)
+    path.write_text(json.dumps({"robot": {"radius": 0.1, "max_speed": 1}, "teams": entries}))
     return path
