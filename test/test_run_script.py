@@ -38,6 +38,13 @@ def test_a_missing_compiler_is_named(script, monkeypatch):
         names["require_build_tools"]()
 
 
+def test_the_whole_suite_uses_every_core_and_a_chosen_test_does_not(script, monkeypatch):
+    with_every_core = runpy.run_path(script)["with_every_core"]
+    monkeypatch.chdir(ROOT)
+    assert with_every_core(["-q"]) == ["-n", "logical", "--dist", "loadgroup", "-q"]
+    assert with_every_core(["test/test_docs.py::a_test"]) == ["test/test_docs.py::a_test"]
+
+
 def test_an_unsupported_platform_is_named(script):
     pretend = (
         "import platform, runpy, sys; platform.machine = lambda: 'riscv64'; "
