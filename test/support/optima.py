@@ -1,6 +1,7 @@
 """Best allocations by brute force, exact dynamic programming and a MILP of their own."""
 
 import itertools
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -43,17 +44,21 @@ def dynamic_programme(teams, edges):
     """Return the best G as an exact fraction, or None if the limits cannot be met."""
     result = 0
     for part in components(teams, edges):
-        best = {0: Fraction(0)}
-        for team in part:
+        worths = [
+            {n: Fraction(t.weight) * Fraction(t.mission[n]) for n in allowed(t)} for t in part
+        ]
+        # Whole multiples of one fraction are as exact, and add up far sooner.
+        unit = Fraction(1, math.lcm(*(w.denominator for each in worths for w in each.values())))
+        best, total = {0: 0}, sum(team.robots for team in part)
+        for each in worths:
             before, best = best, {}
-            for n in allowed(team):
-                worth = Fraction(team.weight) * Fraction(team.mission[n])
+            for n, worth in each.items():
+                units = int(worth / unit)
                 for used, value in before.items():
-                    best[used + n] = max(best.get(used + n, value + worth), value + worth)
-        total = sum(team.robots for team in part)
+                    best[used + n] = max(best.get(used + n, value + units), value + units)
         if total not in best:
             return None
-        result += best[total]
+        result += best[total] * unit
     return result
 
 
