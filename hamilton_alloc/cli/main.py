@@ -5,9 +5,11 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 from ..errors import InputError, RunError
+from ..package import NO_CACHE_VARIABLE
 from ..prerequisites import require_current_libraries, require_current_ros
 from ._arguments import parser
 
@@ -34,7 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             require_current_ros()
         require_current_libraries()
         module = importlib.import_module(f"._{_MODULES[arguments.verb]}", __package__)
-        outcome = getattr(module, arguments.verb)(arguments)
+        with _cache_off() if getattr(arguments, "no_cache", False) else nullcontext():
+            outcome = getattr(module, arguments.verb)(arguments)
         print(json.dumps(outcome.summary) if arguments.json else outcome.text, flush=True)
         return 0 if outcome.is_success else 1
     except BrokenPipeError:
@@ -48,3 +51,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _cache_off() -> Iterator[None]:
+    before = os.environ.get(NO_CACHE_VARIABLE, "")
+    os.environ[NO_CACHE_VARIABLE] = "1"
+    try:
+        yield
+    finally:
+        os.environ[NO_CACHE_VARIABLE] = before

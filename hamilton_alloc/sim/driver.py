@@ -15,7 +15,7 @@ from ..coordination.fleet.tracking.memory import Memory, VolatileMemory
 from ..coordination.machine import CONTROL_PERIOD, Machine
 from ..coordination.messages import GroundTruth, Message
 from ..coordination.team.machine import TeamMachine
-from ..coordination.team.quoting import work_out
+from ..coordination.team.quoting import do_side_by_side
 from ..scenario import Scenario
 from ..scenario.model import Missions
 from ._nav2 import Nav2
@@ -104,6 +104,7 @@ class Simulation:
         x, y, yaw = self.bodies.poses.T.tolist()
         self._send("simulator", GroundTruth(now, list(self._rows), x, y, yaw), now)
         reports, scans = self._reports(now), self.scanners.report(self.time, self.bodies.poses)
+        self._search()
         for name, node in self.nodes.items():
             for message in self._step_node(node, now, reports, scans):
                 self._send(name, message, now)
@@ -123,12 +124,15 @@ class Simulation:
             reports[robot] = lie(now, reports[robot].pose)
         return {robot: report for robot, report in reports.items() if robot not in self.muted}
 
+    def _search(self) -> None:
+        teams = [node for node in self.nodes.values() if isinstance(node, TeamMachine)]
+        while jobs := [job for team in teams if (job := team.job())]:
+            self.on_search()
+            do_side_by_side(jobs)
+
     def _step_node(
         self, node: Machine, now: float, reports: dict[str, Report], scans: dict[str, Scan]
     ) -> list[Message]:
-        while isinstance(node, TeamMachine) and (job := node.job()):
-            self.on_search()
-            job.finish(work_out(job.mission, job.sizes))
         if not isinstance(node, FleetMachine):
             return node.step(now)
         for robot in node.robots:

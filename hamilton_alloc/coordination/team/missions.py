@@ -9,6 +9,7 @@ import shapely
 from ...allocation import Mission
 from ...arrays import Floats
 from ...coverage import CostCurve, Coverage, Density
+from ...parallel import Task
 
 
 class PlacedMission(Mission):
@@ -34,13 +35,18 @@ class CoverageMission(PlacedMission):
     accuracy = 1e-6
 
     def __init__(
-        self, coverage: Coverage, *, seed: int = 0, empty_value: float | None = None
+        self,
+        coverage: Coverage,
+        *,
+        seed: int = 0,
+        empty_value: float | None = None,
+        cache: bool = False,
     ) -> None:
         self.coverage = coverage
         self.increasing = empty_value is None
         self._seed = seed
         self._empty_value = empty_value
-        self._curve = CostCurve(coverage, seed)
+        self._curve = CostCurve(coverage, seed, cache=cache)
         if empty_value is not None:
             self.ceiling = max(empty_value, 0.0)
 
@@ -52,10 +58,14 @@ class CoverageMission(PlacedMission):
         xmin, ymin, xmax, ymax = self.coverage.region.bounds
         return -self.coverage.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
 
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        return self._curve.groundwork(sizes)
+
     def stations(self, robots: int) -> Floats:
         return self._curve.best(robots).positions if robots else np.zeros((0, 2))
 
     def with_density(self, density: Density) -> "CoverageMission":
+        """A live density is unlikely to come again, so its curve is not cached."""
         coverage = Coverage(self.coverage.region, density, room=self.coverage.room)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
@@ -75,6 +85,9 @@ class Parked(PlacedMission):
 
     def values(self, first: int, last: int) -> Sequence[float]:
         return self._mission.values(first, last)
+
+    def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
+        return self._mission.groundwork(sizes)
 
     def stations(self, robots: int) -> Floats:
         return self._spots(robots, None)
