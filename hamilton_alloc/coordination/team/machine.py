@@ -11,7 +11,7 @@ from ...coverage import Cells
 from ...motion.fixed_robots import FixedRobots
 from ...motion.navigator import RobotState
 from ...motion.world import World
-from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
+from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts
 from ..messages import (
     CurveRequest,
     Estimate,
@@ -58,6 +58,8 @@ class TeamMachine:
         self._changes = list(config.changes)
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
+        # Counted down by steps, so that neither a start nor a hold-up here is laid on the adapter.
+        self._pose_patience = config.timeouts.startup
         self._announced: object = None
         self._fleets: dict[str, FleetState] = {}
         self._deployment = Deployment(config.world.distances)
@@ -86,7 +88,7 @@ class TeamMachine:
         if isinstance(message, FleetState):
             if self._clock.is_news(message.adapter, message.stamp, timeout):
                 self._fleets[message.adapter] = message
-                self._clock.mark("poses")
+                self._pose_patience = self._config.timeouts.robot
         elif isinstance(message, Exchange):
             is_recent = abs(now - message.stamp) <= timeout
             if is_recent and self._deployment.exchange(message, self._config.world.robot.radius):
@@ -97,6 +99,7 @@ class TeamMachine:
 
     def step(self, now: float) -> list[Message]:
         self._clock.advance(now)
+        self._pose_patience -= CONTROL_PERIOD
         roster, robots = self._copy.roster, self._robots()
         if roster is None or robots is None:
             return self._copy.backups()
@@ -111,7 +114,7 @@ class TeamMachine:
         findings = self._copy.health()
         if self._copy.roster and self._robots() is None:
             findings.append(Finding(Level.WARN, "roster", "it does not list this team"))
-        elif self._robots() and self._config.timeouts.robot < self._clock.since("poses"):
+        elif self._robots() and self._pose_patience < 0:
             message = "none are recent: is the fleet adapter running, on the same clock?"
             findings.append(Finding(Level.WARN, "poses", message))
         return findings

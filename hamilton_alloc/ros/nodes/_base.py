@@ -70,7 +70,10 @@ class MachineNode(BaseNode):
 
     def step(self, now: float) -> None:
         for message in self._machine.step(now):
-            self._outbox.publish(message)
+            self.publish(message)
+
+    def publish(self, message: Any) -> None:
+        self._outbox.publish(message)
 
     def health(self) -> list[Finding]:
         return self._machine.health()
