@@ -31,6 +31,23 @@ def test_a_step_is_redone_only_if_its_inputs_changed_or_it_was_interrupted(scrip
     assert is_due([2])
 
 
+@pytest.mark.parametrize(
+    ("output", "shown"),
+    [
+        ("WARNING: Location 'x' is ignored\n", "working"),
+        (
+            "Collecting a\nWARNING: retrying\nCollecting b\n  Downloading b.whl",
+            "fetching package 2",
+        ),
+        ("Collecting a\nInstalling collected packages: a, b, c\n", "unpacking 3 packages"),
+        ("[  5%] Building C object\n[ 42%] Linking\nwarning: unused\n", "42% built"),
+        ('[100%] Built\n-- Install configuration: ""\n', "putting the files in place"),
+    ],
+)
+def test_progress_is_told_in_the_scripts_own_words(script, output, shown):
+    assert runpy.run_path(script)["progress_in"](output) == shown
+
+
 def test_a_missing_compiler_is_named(script, monkeypatch):
     names = runpy.run_path(script)
     monkeypatch.setenv("CXX", "no-such-compiler")
