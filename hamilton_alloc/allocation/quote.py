@@ -99,10 +99,11 @@ class Quote:
         values = np.array(self.values[first - self.first_size :], dtype=float)
         gains = np.diff(values)
         tolerance = 2 * self.margin + 1e-12 * np.abs(values).max(initial=0)
-        for index in np.flatnonzero(gains <= -self.margin)[:1]:
-            return f"robot {first + index + 1} adds nothing or does harm"
-        for index in np.flatnonzero(np.diff(gains) > tolerance)[:1]:
-            return f"robot {first + index + 2} adds more than robot {first + index + 1}"
+        for size in first + np.flatnonzero(gains <= -self.margin)[:1]:
+            return f"growing from {size} to {size + 1} robots adds nothing or does harm"
+        for size in first + 1 + np.flatnonzero(np.diff(gains) > tolerance)[:1]:
+            step, before = f"from {size} to {size + 1}", f"from {size - 1} to {size}"
+            return f"growing {step} robots adds more than {before}"
         return None
 
 

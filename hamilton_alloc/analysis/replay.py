@@ -13,6 +13,7 @@ from ..coordination.messages import Estimate, Round
 @dataclass(frozen=True)
 class Replay:
     decisions: Sequence[Decision]
+    quotes: Sequence[Sequence[Quote]]  # What each was made on.
     mismatches: Sequence[int]  # Indices of the recorded rounds that were decided otherwise.
     too_short: Mapping[str, tuple[int, int]]  # Teams, and the sizes that they did quote.
 
@@ -41,7 +42,7 @@ def verify(rounds: Sequence[Round]) -> Replay:
     """Hold every round again on the estimates that it was held on."""
     decisions = [decide(each.quotes, graph_of(each), rule_of(each)) for each in rounds]
     mismatches = [i for i, pair in enumerate(zip(rounds, decisions, strict=True)) if _differ(*pair)]
-    return Replay(decisions, mismatches, {})
+    return Replay(decisions, [each.quotes for each in rounds], mismatches, {})
 
 
 def what_if(
@@ -49,6 +50,7 @@ def what_if(
 ) -> Replay:
     """Trade to the end on each set of estimates, carrying on from the allocation reached."""
     decisions: list[Decision] = []
+    made_on: list[Sequence[Quote]] = []
     mismatches: list[int] = []
     too_short: dict[str, tuple[int, int]] = {}
     for index, recorded in enumerate(rounds):
@@ -65,10 +67,11 @@ def what_if(
         while True:
             too_short |= _too_short(quotes, graph, rule)
             decisions.append(decide(quotes, graph, rule))
+            made_on.append(quotes)
             quotes = _resized(quotes, decisions[-1].allocation)
             if not decisions[-1].trades:
                 break
-    return Replay(decisions, mismatches, too_short)
+    return Replay(decisions, made_on, mismatches, too_short)
 
 
 def rule_of(recorded: Round) -> Rule:

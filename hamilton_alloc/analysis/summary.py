@@ -1,35 +1,46 @@
 """The result of a plan or a run, as the JSON object that the commands print."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..allocation import Plan, Quote, Trade
 from ..allocation.decision import transfers
 from ._recording import Recording
 from .replay import Replay
+from .stages import Step, stages_of
 
 Summary = dict[str, Any]
+
+# A flaw in a curve is worth a note this many robots beyond the sizes that the team has had.
+_NEARBY = 2
 
 
 def of_plan(plan: Plan) -> Summary:
     rounds = [(each.trades, each.objective) for each in plan.rounds]
-    summary = _common(plan.allocation, plan.initial_objective, plan.objective, rounds, plan.gap)
-    return summary | {"converged": plan.converged, "warnings": _warnings(plan.quotes)}
+    steps = [Step(plan.quotes, plan.initial_objective, plan.objective)]
+    starts = dict(plan.allocation)
+    for trade in (trade for each in plan.rounds for trade in each.trades):
+        starts[trade.path[0]] += trade.robots
+        starts[trade.path[-1]] -= trade.robots
+    warnings = _warnings(plan.quotes, [starts], plan.gap)
+    summary = _common(plan.allocation, steps, rounds, plan.gap)
+    return summary | {"converged": plan.converged, "warnings": warnings}
 
 
 def of_recording(recording: Recording) -> Summary:
     held, checks = recording.rounds, recording.checks
     summary = _common(
         recording.allocation,
-        held[0].objective_before if held else math.nan,
-        held[-1].objective_after if held else math.nan,
+        [Step(each.quotes, each.objective_before, each.objective_after) for each in held],
         [(each.trades, each.objective_after) for each in held if each.trades],
         checks.gap,
     )
     quotes = held[-1].quotes if held else ()
     is_within_limits = all(q.min_robots <= q.robots <= q.most for q in quotes)
-    warnings = _warnings(quotes) if held and not held[-1].trades else []
+    sizes = [{quote.team: quote.robots for quote in each.quotes} for each in held]
+    warnings = _warnings(quotes, sizes, checks.gap) if held and not held[-1].trades else []
     measured, quoted = [math.nan, *recording.measured_objective[-1:]][-1], summary["objective"]
     noise = sum(quote.weight * quote.margin for quote in quotes)
     if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted) - 2 * noise:
@@ -49,10 +60,14 @@ def of_recording(recording: Recording) -> Summary:
 
 
 def of_replay(replay: Replay, recorded: Mapping[str, int]) -> Summary:
-    first, last = replay.decisions[0], replay.decisions[-1]
+    last = replay.decisions[-1]
+    steps = [
+        Step(quotes, each.objective_before, each.objective)
+        for quotes, each in zip(replay.quotes, replay.decisions, strict=True)
+    ]
     rounds = [(each.trades, each.objective) for each in replay.decisions if each.trades]
     allocation = {**recorded, **last.allocation}
-    return _common(allocation, first.objective_before, last.objective, rounds, last.gap) | {
+    return _common(allocation, steps, rounds, last.gap) | {
         "converged": not last.trades,
         "matches": not replay.mismatches,
         "too_short": {team: list(sizes) for team, sizes in replay.too_short.items()},
@@ -72,15 +87,18 @@ def describe_gap(gap: float | None) -> str:
 
 def _common(
     allocation: Mapping[str, int],
-    initial: float,
-    final: float,
+    steps: Sequence[Step],
     rounds: Sequence[tuple[Sequence[Trade], float]],
     gap: float,
 ) -> Summary:
     return {
         "allocation": dict(allocation),
-        "initial_objective": _finite(initial),
-        "objective": _finite(final),
+        "initial_objective": _finite(steps[0].before) if steps else None,
+        "objective": _finite(steps[-1].after) if steps else None,
+        "stages": [
+            {"change": change, "initial_objective": before, "objective": after}
+            for change, before, after in stages_of(steps)
+        ],
         "rounds": [
             {
                 "transfers": [{"from": a, "to": b} for a, b in transfers(trades)],
@@ -94,18 +112,28 @@ def _common(
     }
 
 
-def _warnings(quotes: Sequence[Quote]) -> list[str]:
+def _warnings(quotes: Sequence[Quote], past: Sequence[Mapping[str, int]], gap: float) -> list[str]:
     warnings = []
     for quote in quotes:
         if quote.robots and quote.max_robots == 0:
             warnings.append(f"{quote.team}: it may keep no robots, but no neighbour can take them")
         elif not quote.min_robots <= quote.robots <= quote.most:
             warnings.append(f"{quote.team}: its size, {quote.robots}, is outside its limits")
-        if quote.max_robots != 0 and (fault := quote.broken_assumption()):
+        # Short of a proven optimum, a flaw further off may be just what the rule has stalled on.
+        sizes = (each[quote.team] for each in past if quote.team in each)
+        concerned = _near(quote, sizes) if gap == 0 else quote
+        if quote.max_robots != 0 and (fault := concerned.broken_assumption()):
             warnings.append(
                 f"{quote.team}: {fault}, against the paper's assumption of diminishing returns"
             )
     return warnings
+
+
+def _near(quote: Quote, past_sizes: Iterable[int]) -> Quote:
+    sizes = [quote.robots, *past_sizes]
+    first, last = map(quote.nearest_known, (min(sizes) - _NEARBY, max(sizes) + _NEARBY))
+    values = quote.values[first - quote.first_size : last - quote.first_size + 1]
+    return replace(quote, first_size=first, values=values)
 
 
 def _finite(value: float) -> float | None:

@@ -58,6 +58,12 @@ def parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--out", type=Path, metavar="DIR", help=f"where files go (default: in {OUTPUT_FOLDER})"
         )
+    check.add_argument(
+        "--out", type=Path, metavar="DIR", help="leave a picture of the map, regions and robots"
+    )
+    demo.add_argument(
+        "--view", action="store_true", help="watch and steer the run in a browser, until Ctrl-C"
+    )
     demo.add_argument("--speed", type=_positive, default=1.0, help="simulated seconds per second")
     demo.add_argument("--namespace", default="", help="run every node under this namespace")
     demo.add_argument(

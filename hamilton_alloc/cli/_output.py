@@ -17,6 +17,7 @@ class Outcome(NamedTuple):
     summary: Summary
     text: str
     is_success: bool = True
+    was_interrupted: bool = False
 
 
 class Progress:
@@ -85,8 +86,7 @@ def describe(summary: Summary, starts: Mapping[str, int]) -> str:
     rows = [(team, starts.get(team, 0), size) for team, size in summary["allocation"].items()]
     lines += [*(lines and [""]), table(["team", "start", "end"], rows), ""]
     if summary["objective"] is not None:
-        start, end, gap = summary["initial_objective"], summary["objective"], summary["gap"]
-        lines.append(f"G: {start:.6g} at the start, {end:.6g} at the end, {describe_gap(gap)}")
+        lines += _objective_lines(summary)
     if summary.get("measured_objective") is not None:
         lines.append(f"G at the robots' final poses: {summary['measured_objective']:.6g}")
     if summary.get("min_separation") is not None:
@@ -98,3 +98,20 @@ def describe(summary: Summary, starts: Mapping[str, int]) -> str:
     elif "sim_time" in summary:
         lines.append(f"Not settled after {summary['sim_time']:.1f} s")
     return "\n".join(lines + [f"Note: {warning}" for warning in summary["warnings"]])
+
+
+def _objective_lines(summary: Summary) -> list[str]:
+    start, end, stages = summary["initial_objective"], summary["objective"], summary["stages"]
+    verdict = f"{end:.6g} at the end, {describe_gap(summary['gap'])}"
+    if len(stages) == 1:
+        return [f"G: {start:.6g} at the start, {verdict}"]
+    rows = [
+        (stage["change"] or "the start", stage["initial_objective"], stage["objective"])
+        for stage in stages
+    ]
+    return [
+        "Each change made G a different sum, so compare only along a row.",
+        table(["after", "G before trading", "G after"], rows),
+        "",
+        f"G: {verdict}",
+    ]

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 from ..analysis.summary import of_plan
 from ..coordination import CoverageMission
@@ -10,7 +11,7 @@ from ..errors import InputError
 from ..scenario import Scenario, load_scenario
 from ..scenario.model import TeamSpec
 from ..scenario.names import ros_name
-from ._output import Outcome, Progress, describe, table
+from ._output import Outcome, Progress, describe, output_folder, table
 
 
 def check(arguments: Namespace) -> Outcome:
@@ -40,6 +41,9 @@ def check(arguments: Namespace) -> Outcome:
         *(f"Note: {warning}" for warning in warnings),
     ]
     summary = {"valid": True, "robots": len(scenario.robots), "teams": teams, "warnings": warnings}
+    if arguments.out:
+        summary["picture"] = str(_draw(scenario, output_folder(arguments.out)))
+        lines.append(f"Picture: {summary['picture']}")
     return Outcome(summary, "\n".join(lines))
 
 
@@ -83,6 +87,14 @@ class _Announced(CoverageMission):
     def value(self, robots: int) -> float:
         self._progress.status(f"{self._name}: searching for the best layout of {robots} robots")
         return super().value(robots)
+
+
+def _draw(scenario: Scenario, folder: Path) -> Path:
+    from ..analysis.report import figures, layout  # Matplotlib takes a second to import.
+
+    picture = (folder / f"{scenario.name}_layout.png").absolute()
+    figures.save(layout.layout(scenario), picture)
+    return picture
 
 
 def _kind_of(team: TeamSpec) -> str:

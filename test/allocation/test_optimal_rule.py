@@ -155,8 +155,8 @@ def test_too_few_robots_serve_the_heaviest_teams_first():
     ("table", "report"),
     [
         ([0, 5, 8, 9], None),
-        ([0, 5, 6, 9], "robot 3 adds more than robot 2"),
-        ([0, 5, 6, 6], "robot 3 adds nothing or does harm"),
+        ([0, 5, 6, 9], "growing from 2 to 3 robots adds more than from 1 to 2"),
+        ([0, 5, 6, 6], "growing from 2 to 3 robots adds nothing or does harm"),
     ],
 )
 def test_a_curve_that_breaks_the_papers_assumption_is_reported(table, report):

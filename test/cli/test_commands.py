@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -36,6 +37,52 @@ def test_plan_says_when_walls_keep_teams_from_trading(cli, write):
     world = {"bounds": [0, 0, 2.5, 1], "obstacles": [{"rectangle": [1.2, 0, 1.3, 1]}]}
     result = cli("plan", write(squares(world=world)), "--json").json
     assert result["rounds"] == [] and "walls part" in result["warnings"][-1]
+
+
+@pytest.mark.parametrize(
+    ("rule", "jump_at", "is_noted"),
+    [("optimal", 4, True), ("optimal", 9, False), ("paper", 9, True)],
+)
+def test_a_flaw_in_a_curve_is_noted_only_where_it_may_matter(cli, write, rule, jump_at, is_noted):
+    flawed = [10 - 1 / (n + 1) + 0.1 * (n >= jump_at) for n in range(12)]
+    teams = [
+        {"name": "a", "robots": 2, "values": flawed},
+        {"name": "b", "robots": 9, "values": [100 * n**0.5 for n in range(12)], "max_robots": 9},
+    ]
+    if rule == "paper":  # It stalls, short of a gain that the optimal rule would take.
+        teams[0]["values"] = [value + 1000 * (n >= jump_at) for n, value in enumerate(flawed)]
+    note = f"a: growing from {jump_at - 1} to {jump_at} robots adds more than from"
+    assert (note in cli("plan", write({"teams": teams}), "--rule", rule).out) == is_noted
+
+
+def test_g_is_compared_only_between_changes(cli, write):
+    assert "G: 25.7 at the start, 39 at the end" in cli("plan", write(tables())).out
+    text = cli("simulate", write(tables(events=[{"at": 6, "team": "a", "weight": 9}]))).out
+    assert "at the start" not in text
+    assert re.search(r"^the start +25.7 +39\na's weight became 9 +111 +116$", text, re.MULTILINE)
+
+
+def test_check_draws_the_whole_map_with_regions_and_robots_where_they_are(cli, write):
+    content = squares(world={"bounds": [0, 0, 10, 4]})
+    content["teams"][1]["robots"] = [{"name": "$far$", "pose": [9, 3, 0]}]
+    assert "picture" not in cli("check", write(content), "--json").json
+    pixels = np.array(
+        Image.open(cli("check", write(content), "--out", "o", "--json").json["picture"])
+    )
+
+    def across(colour):
+        columns = np.flatnonzero((pixels[..., :3] == tuple(bytes.fromhex(colour))).all(-1).any(0))
+        return columns[[0, -1]] / pixels.shape[1]
+
+    assert across("0072b2")[1] < 0.25  # The west team, and all of its robots.
+    assert across("d55e00") == pytest.approx([0.24, 0.86], abs=0.05)
+
+
+def test_check_draws_a_scenario_whose_robots_do_not_fit(cli, write):
+    content = squares(world={"bounds": [0, 0, 2.5, 1]})
+    content["teams"][0]["robots"] = 500
+    result = cli("check", write(content), "--out", "o", "--json").json
+    assert "not simulated" in result["warnings"][0] and Image.open(result["picture"]).width > 500
 
 
 def test_curve_gives_the_closed_forms(cli, write):

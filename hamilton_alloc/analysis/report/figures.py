@@ -1,5 +1,6 @@
 """The figures of a run."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,11 +11,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ...allocation import Quote
 from ...arrays import Floats
 from ...motion.navigator import RobotState
 from .. import Recording
 from ..replay import widened
 from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
+from ._gains import draw_gains
 from .scene import team_colour
 
 
@@ -25,7 +28,7 @@ def save(figure: Figure, *paths: Path) -> None:
 
 
 def overview(recording: Recording) -> Figure:
-    """The start, the end with the transferred robots' paths, and G by round."""
+    """The start, the end with the transferred robots' paths, and G trade by trade."""
     view = view_of_run(recording)
     width, height = view[1] - view[0]
     with style():
@@ -42,7 +45,7 @@ def overview(recording: Recording) -> Figure:
             _draw_journeys(end, recording)
         start.set_title("Start")
         end.set_title("End" if recording.settled_at is not None else "End (not settled)")
-        _draw_rounds(rounds, recording)
+        draw_gains(rounds, recording)
     return figure
 
 
@@ -74,22 +77,39 @@ def timeline(recording: Recording) -> Figure:
 
 
 def curves(recording: Recording) -> Figure:
-    """Each team's last quoted F, with its final size marked."""
+    """Each team's last quoted F, with its final size marked.
+
+    Teams often have the same curve, so each has a panel, with the others in grey behind it.
+    """
     quotes = recording.rounds[-1].quotes if recording.rounds else ()
     known = [widened(quote, recording.curves) for quote in quotes]
+    count = len(known) if 0 < len(known) <= MOST_LABELLED_TEAMS else 1
+    rows = math.ceil(count / 4)
+    columns = math.ceil(count / rows)
     with style():
-        figure = Figure((7, 3.4), layout="constrained")
-        axes, lines = figure.subplots(), []
-        for quote in known:
-            colour = team_colour(recording.teams.index(quote.team))
-            size = recording.allocation[quote.team]
-            sizes = range(quote.first_size, quote.last_size + 1)
-            lines += axes.plot(sizes, quote.values, ".-", color=colour)
-            axes.plot(size, quote.value(size), "o", mfc="none", ms=10, color=colour)
-        axes.set(xlabel="robots n", ylabel="F(n), unweighted")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        _name_teams(axes, lines, [quote.team for quote in known])
+        figure = Figure((7, 3.4 if count == 1 else 0.6 + 1.9 * rows), layout="constrained")
+        grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
+        for index, axes in enumerate(grid[:count]):
+            for quote in known if count > 1 else ():
+                axes.plot(_sizes_of(quote), quote.values, color="0.87", linewidth=1)
+            for quote in known[index : index + 1] if count > 1 else known:
+                colour = team_colour(recording.teams.index(quote.team))
+                size = recording.allocation[quote.team]
+                axes.plot(_sizes_of(quote), quote.values, ".-", color=colour)
+                axes.plot(size, quote.value(size), "o", mfc="none", ms=10, color=colour)
+            if count == len(known):
+                axes.set_title(known[index].team, color=colour, fontsize=9)
+            axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+            axes.tick_params(labelbottom=index + columns >= count)
+        for axes in grid[count:]:
+            axes.remove()
+        figure.supxlabel("robots n", fontsize=9)
+        figure.supylabel("F(n), unweighted", fontsize=9)
     return figure
+
+
+def _sizes_of(quote: Quote) -> range:
+    return range(quote.first_size, quote.last_size + 1)
 
 
 def _starting_frame(recording: Recording) -> int:
@@ -110,20 +130,6 @@ def _draw_journeys(axes: Axes, recording: Recording) -> None:
     paths: list[Floats] = [recording.poses[:, robot, :2] for robot in robots]
     colours = [team_colour(recording.owners[-1, robot]) for robot in robots]
     axes.add_collection(LineCollection(paths, colors=colours, linewidths=0.9, linestyles=":"))
-
-
-def _draw_rounds(axes: Axes, recording: Recording) -> None:
-    trading = [each for each in recording.rounds if each.trades]
-    for number, each in enumerate(trading):
-        axes.plot([number, number + 1], [each.objective_before, each.objective_after], "ko-", ms=4)
-        if number:  # Missions may have changed since the round before.
-            axes.plot(
-                [number] * 2, [trading[number - 1].objective_after, each.objective_before], "k:"
-            )
-    if recording.rounds and not trading:
-        axes.plot(0, recording.rounds[-1].objective_after, "ko", ms=4)
-    axes.set(xlabel="round", ylabel="G", title="Weighted total")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
 def _name_teams(axes: Axes, lines: Sequence[Artist], teams: Sequence[str]) -> None:

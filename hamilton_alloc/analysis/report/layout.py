@@ -1,0 +1,51 @@
+"""A picture of a scenario as it starts, in which to spot what is misplaced."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...scenario import Scenario
+from ._drawing import draw_ground, draw_robots, draw_team, style
+from .scene import view_of
+
+_MOST_NAMED_ROBOTS = 40
+
+
+def layout(scenario: Scenario) -> Figure:
+    """The whole map with a grid, the regions and densities, and each robot's starting pose."""
+    poses, free, teams = _starting_poses(scenario), scenario.world.free, list(scenario.teams)
+    names, table = list(poses), np.reshape(list(poses.values()), (-1, 3))
+    map_corners = np.reshape(free.bounds if free else (), (-1, 2))
+    view = view_of(scenario, np.concatenate([table[:, :2], map_corners]))
+    size = view[1] - view[0]
+    with style():
+        figure = Figure(np.maximum(8 * size / size.max(), 2.5) + 0.8, layout="constrained")
+        axes = figure.subplots()
+        for name, team in scenario.teams.items():
+            density = team.coverage.density if team.coverage else None
+            draw_team(
+                axes, scenario, name, density, np.zeros((0, 2)), scenario.starting_sizes[name]
+            )
+        draw_ground(axes, scenario, view)
+        owners = [teams.index(scenario.robots[name].team) for name in names]
+        draw_robots(axes, table[:, :2], owners, scenario.world.robot.radius)
+        reach = 2 * max(scenario.world.robot.radius, 0.006 * size[0])
+        x, y, yaw = table.T
+        axes.plot([x, x + reach * np.cos(yaw)], [y, y + reach * np.sin(yaw)], "k", lw=0.8, zorder=5)
+        halo = withStroke(linewidth=1.5, foreground="white")
+        for name in names if len(names) <= _MOST_NAMED_ROBOTS else ():
+            below = poses[name][0], poses[name][1] - reach
+            axes.annotate(name, below, ha="center", va="top", fontsize=6, path_effects=[halo])
+        axes.grid(color="0.5", alpha=0.25, linewidth=0.5)
+        axes.set_title(scenario.name)
+    return figure
+
+
+def _starting_poses(scenario: Scenario) -> dict[str, Floats]:
+    """If the other robots cannot be placed, those with a pose of their own are still shown."""
+    try:
+        return dict(zip(scenario.robots, scenario.starting_poses, strict=True))
+    except InputError:
+        return {name: np.array(robot.pose) for name, robot in scenario.robots.items() if robot.pose}
