@@ -10,7 +10,7 @@ from hamilton_alloc.errors import RunError
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run benchmark", description="Measure one benchmark.")
-    parser.add_argument("name", choices=["allocation", "coverage", "fleet", "report"])
+    parser.add_argument("name", choices=["allocation", "coverage", "fleet", "report", "view"])
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args()
     try:

@@ -4,6 +4,7 @@ import os
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
@@ -29,13 +30,16 @@ SPEED = 1.1
 MEASURED_SECONDS = 30
 
 
-def on_real_nodes(scenario: Path) -> dict[str, float]:
+def on_real_nodes(
+    scenario: Path, prepare: Callable[..., None] = lambda *_: None
+) -> dict[str, float]:
     """Time every node's control steps: while teams search, and then while robots transfer."""
     setup = Setup(Options(str(scenario), speed=SPEED, namespace=f"benchmark_{os.getpid()}"))
     steps: dict[str, list[float]] = defaultdict(list)
     with monitoring(setup) as (monitor, spin), NodeProcesses() as processes:
         subscribe(monitor, FleetState, lambda _: steps["adapter"].append(time.monotonic()))
         subscribe(monitor, TeamCommand, lambda sent: steps[sent.team].append(time.monotonic()))
+        prepare(setup, monitor, processes)
         for node in setup.nodes("simulator"):
             processes.start(node)
         deadline = time.monotonic() + 400

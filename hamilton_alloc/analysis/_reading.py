@@ -14,10 +14,15 @@ from .builder import RecordingBuilder
 
 def read_bag(bag: str | os.PathLike[str], namespace: str | None = None) -> Recording:
     """Read a recorded run. `namespace` is needed only if the bag holds several."""
+    return read_run(bag, namespace)[1]
+
+
+def read_run(bag: str | os.PathLike[str], namespace: str | None) -> tuple[str, Recording]:
+    """Return the namespace that was chosen, too."""
     reader = BagReader(Path(bag))
     runs: dict[str, RecordingBuilder] = defaultdict(RecordingBuilder)
     infos: dict[str, RunInfo] = {}
-    for run, message in reader.messages():
+    for run, message in reader.messages([RunInfo, *RecordingBuilder.INPUTS]):
         if isinstance(message, NewDensity):
             runs[run].add_density(*message)
         elif isinstance(message, RunInfo):
@@ -31,7 +36,7 @@ def read_bag(bag: str | os.PathLike[str], namespace: str | None = None) -> Recor
     if chosen not in infos:
         raise InputError(f"{bag}: it has no run_info message, which holds the scenario")
     info = infos[chosen]
-    return runs[chosen].finish(scenario_of(info, str(bag)), info.rule, damage)
+    return chosen, runs[chosen].finish(scenario_of(info, str(bag)), info.rule, damage)
 
 
 def _choose(bag: object, found: list[str], namespace: str | None, damage: list[str]) -> str:

@@ -1,7 +1,7 @@
 """Gathers a run's messages, live or from a bag, into a `Recording`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,6 +50,8 @@ class RecordingBuilder:
     )
 
     def __init__(self) -> None:
+        self.skips_rest = False
+        """Keep only the first and last frames of a settled spell, for a run with no set end."""
         self.has_messages = False
         self.roster: Roster | None = None
         self.rounds: list[Round] = []
@@ -113,7 +115,10 @@ class RecordingBuilder:
         for frame, (numbers, table) in self._true_poses.items():
             poses[frame, columns[numbers]] = table
         sizes = [_sizes(roster, teams, scenario) for _, roster, _ in self._frames]
-        objective = [*(value for _, _, value in self._frames[1:]), self._objective()]
+        objective = [
+            *(value for _, _, value in self._frames[1:]),
+            measured_objective(self.roster, self._values),
+        ]
         recording = Recording(
             scenario,
             rule,
@@ -156,7 +161,9 @@ class RecordingBuilder:
         self._stamps[state.adapter] = state.stamp
         if not self._frames or state.adapter in self._in_frame:
             time = max(state.stamp + self._offset, self.time)
-            self._frames.append((time, self.roster, self._objective()))
+            if self.skips_rest:
+                self._forget_frame_at_rest()
+            self._frames.append((time, self.roster, measured_objective(self.roster, self._values)))
             self._in_frame.clear()
             if truth := self._truth:
                 table = np.column_stack([truth.x, truth.y, truth.yaw])
@@ -173,15 +180,17 @@ class RecordingBuilder:
             )
         )
 
+    def _forget_frame_at_rest(self) -> None:
+        last = len(self._frames) - 1
+        if last > 0 and self.settled_at is not None and self._frames[-2][0] > self.settled_at:
+            self._frames.pop()
+            self._true_poses.pop(last, None)
+            while self._samples[-1].frame == last:
+                self._samples.pop()
+
     def _numbers_of(self, robots: Sequence[str]) -> Ints:
         numbers = [self._robots.setdefault(name, len(self._robots)) for name in robots]
         return np.array(numbers, dtype=np.int32)
-
-    def _objective(self) -> float:
-        if self.roster is None:
-            return math.nan
-        present = (entry for entry in self.roster.teams if entry.state == TeamState.PRESENT)
-        return sum(entry.weight * self._values.get(entry.team, math.nan) for entry in present)
 
     def _tabulate(self, robots: int, columns: Ints, teams: list[str]) -> tuple[Floats, Ints, Ints]:
         shape = len(self._frames), robots
@@ -205,6 +214,14 @@ class RecordingBuilder:
             name: team.density_history(start, self._grids.get(ros_name(name), ()))
             for name, team in scenario.teams.items()
         }
+
+
+def measured_objective(roster: Roster | None, values: Mapping[str, float]) -> float:
+    """Return G from the values that the teams measure where their robots stand."""
+    if roster is None:
+        return math.nan
+    present = (entry for entry in roster.teams if entry.state == TeamState.PRESENT)
+    return sum(entry.weight * values.get(entry.team, math.nan) for entry in present)
 
 
 def _sizes(roster: Roster | None, teams: list[str], scenario: Scenario) -> list[int]:

@@ -1,31 +1,18 @@
 """Reads the package's messages from a rosbag2."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ..coordination.messages import (
-    TOPICS,
-    CurveRequest,
-    Exchange,
-    Message,
-    Reassignment,
-    RosterBackup,
-    Tracking,
-    Withdrawals,
-)
+from ..coordination.messages import TOPICS, Message
 from ..coverage import Density
 from ..errors import InputError
 from ._cdr import typestore
 from ._storage import BagStorage
 from .wire import GRID, decode, density_of, type_name
 
-_KINDS = {
-    (topic.name, type_name(kind)): kind
-    for kind, topic in TOPICS.items()
-    if kind not in (CurveRequest, Exchange, Reassignment, RosterBackup, Tracking, Withdrawals)
-}
+_KINDS = {(topic.name, type_name(kind)): kind for kind, topic in TOPICS.items()}
 
 
 class NewDensity(NamedTuple):
@@ -44,11 +31,15 @@ class BagReader:
         undecoded = f"{self._unreadable} messages cannot be decoded"
         return self._storage.damage + [undecoded] * (self._unreadable > 0)
 
-    def messages(self) -> Iterator[tuple[str, Message | NewDensity]]:
-        """Yield each message with the namespace of its run."""
+    def messages(self, kinds: Collection[type]) -> Iterator[tuple[str, Message | NewDensity]]:
+        """Yield each density, and each message of these kinds, with the namespace of its run."""
         from rosbags.serde import SerdeError
 
-        for topic, kind, data in self._storage.messages(_is_ours):
+        def is_wanted(topic: str, kind: str) -> bool:
+            name = topic.rpartition("/")[2]
+            return _KINDS.get((name, kind)) in kinds or (name, kind) == ("density", GRID)
+
+        for topic, kind, data in self._storage.messages(is_wanted):
             prefix, _, name = topic.rpartition("/")
             try:
                 wire = self._store.deserialize_cdr(data, kind)
@@ -62,8 +53,3 @@ class BagReader:
                     message = NewDensity(team, density_of(wire))
             if message is not None:
                 yield prefix or "/", message
-
-
-def _is_ours(topic: str, kind: str) -> bool:
-    name = topic.rpartition("/")[2]
-    return (name, kind) in _KINDS or (name, kind) == ("density", GRID)

@@ -11,6 +11,7 @@ from ..analysis.summary import of_recording
 from ..bags.writer import require_new
 from ..errors import RunError
 from ..ros.bringup.system import Options, Setup
+from ..ros.view.announcement import announcement, open_in_browser
 from ..scenario import load_scenario
 from ..sim.driver import Simulation
 from ._output import Outcome, Progress, describe, output_folder
@@ -43,6 +44,7 @@ def demo(arguments: Namespace) -> Outcome:
             record=arguments.record,
             speed=arguments.speed,
             discovery=arguments.discovery,
+            view=arguments.view,
         )
     )
     nodes = setup.nodes("simulator")
@@ -56,8 +58,13 @@ def demo(arguments: Namespace) -> Outcome:
     folder = output_folder(arguments.out)
     with Progress() as progress:
         progress.note(f"Starting {len(nodes)} ROS 2 nodes for {setup.scenario.name}")
-        recording = run_demo(setup, nodes, arguments.timeout, _Commentary(progress))
-    return _conclude(recording, folder, arguments.record)
+        if not arguments.view:
+            progress.note("Add --view to watch and steer the robots in a browser.")
+        commentary = _Commentary(progress)
+        recording = run_demo(setup, nodes, arguments.timeout, commentary, commentary.invite)
+    has_timed_out = arguments.timeout and recording.times.max(initial=0) >= arguments.timeout
+    outcome = _conclude(recording, folder, arguments.record)
+    return outcome._replace(was_interrupted=arguments.view and not has_timed_out)
 
 
 class _Commentary:
@@ -65,6 +72,12 @@ class _Commentary:
         self._progress = progress
         self._rounds_told = 0
         self._problems_told: set[str] = set()
+        self._runs_on = self._was_settled = False
+
+    def invite(self, address: str) -> None:
+        self._runs_on = True
+        self._progress.note(announcement(address))
+        open_in_browser(address)
 
     def __call__(self, so_far: RecordingBuilder, problems: list[str]) -> None:
         for held in so_far.rounds[self._rounds_told :]:
@@ -78,6 +91,13 @@ class _Commentary:
             self._progress.note(f"{so_far.time:6.1f} s  {problem}")
         self._problems_told.update(problems)
         sizes = [len(entry.robots) for entry in so_far.roster.teams] if so_far.roster else []
+        is_resting = self._runs_on and so_far.settled_at is not None
+        if is_resting and not self._was_settled:
+            hint = "steer on the page, or end with Ctrl-C"
+            self._progress.note(f"{so_far.time:6.1f} s  settled at {sizes[:12]}; {hint}")
+        self._was_settled = is_resting
+        if is_resting:
+            return
         phase = "robots under way" if so_far.rounds else _SEARCHING
         status = f"{phase}; team sizes {sizes[:12]}" if sizes else "the nodes are starting"
         self._progress.status(f"{so_far.time:6.1f} s  {status}")

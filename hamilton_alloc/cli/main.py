@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         module = importlib.import_module(f"._{_MODULES[arguments.verb]}", __package__)
         outcome = getattr(module, arguments.verb)(arguments)
         print(json.dumps(outcome.summary) if arguments.json else outcome.text, flush=True)
-        return 0 if outcome.is_success else 1
+        return 130 if outcome.was_interrupted else 0 if outcome.is_success else 1
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

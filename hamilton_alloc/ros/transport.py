@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ..bags.wire import decode, encode, type_name
+from ..coordination.machine import Finding, Level
 from ..coordination.messages import TOPICS, Message
 from ..scenario.names import ros_name
 
@@ -74,6 +76,26 @@ def subscribe_to_density(node: Node, team: str, callback: Callable[[Any], None])
 
     for qos in (latched(1), QoSProfile(depth=1), newest_only()):
         node.create_subscription(OccupancyGrid, density_topic(team), receive, qos)
+
+
+def subscribe_to_health(node: Node, callback: Callable[[str, list[Finding]], None]) -> None:
+    """Call back with the name and the problems of each node of this run that reports."""
+
+    def receive(report: Any) -> None:
+        if report.status and report.status[0].hardware_id == node.get_namespace():
+            overall, *details = report.status
+            problems = [
+                Finding(
+                    Level.WARN if status.level == status.WARN else Level.ERROR,
+                    status.name.partition(": ")[2],
+                    status.message,
+                )
+                for status in details
+                if status.level != status.OK
+            ]
+            callback(overall.name, problems)
+
+    node.create_subscription(DiagnosticArray, "/diagnostics", receive, _SHARED_DEPTH)
 
 
 class Outbox:

@@ -17,6 +17,7 @@ UNOWNED_COLOUR = (0.55, 0.55, 0.55)
 
 # The first six stay apart under colour blindness.
 _COLOURS = ["0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9", "7b4fb5", "8c6d31"]
+_COLOURS += ["b5305f", "7a9a01"]
 
 
 def team_colour(index: int) -> Colour:

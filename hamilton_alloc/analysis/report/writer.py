@@ -13,13 +13,14 @@ from ...coordination.messages import Round
 from .. import Recording
 from ..summary import describe_gap
 from . import figures
-from ._animation_data import animation_data, data_uri
+from ._animation_data import animation_data
 from ._drawing import style
 from ._gif import write_gif
+from ._ground_data import data_uri
+from ._page_files import page_files
 from ._round_graphs import round_graphs
 from ._tables import write_tables
 
-_PAGE = Path(__file__).with_name("page")
 # Graphs are drawn for the first rounds, until they hold this many edges.
 _MOST_EDGES = 60_000
 
@@ -38,7 +39,7 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
         write_gif(recording, folder / "run.gif")
 
     damage = "; ".join(recording.damage)
-    page = Template((_PAGE / "report.html").read_text("utf-8")).substitute(
+    page = Template(page_files("report.html")).substitute(
         title=escape(recording.scenario.name),
         facts=f"{len(recording.teams)} teams, {len(recording.robots)} robots, "
         f"the {escape(recording.rule)} rule",
@@ -49,8 +50,8 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
         timeline=_svg(drawn["timeline"]),
         curves=_svg(drawn["curves"]),
         rounds=_rounds(recording),
-        style=(_PAGE / "report.css").read_text("utf-8"),
-        script=(_PAGE / "report.js").read_text("utf-8"),
+        style=page_files("common.css", "report.css"),
+        script=page_files("scene.js", "report.js"),
         # With "<" escaped, no name can end the script element.
         data=json.dumps(animation_data(recording), allow_nan=False).replace("<", "\\u003c"),
     )

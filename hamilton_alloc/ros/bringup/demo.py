@@ -1,15 +1,15 @@
 """Runs the nodes without launch_ros, and watches their topics until the run has settled."""
 
+import math
 import os
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
 import hamilton_alloc.msg  # noqa: F401 - Fail before anything starts if it is not built.
@@ -18,13 +18,15 @@ from ...analysis import Recording
 from ...analysis.builder import RecordingBuilder
 from ...analysis.simulation import Watcher
 from ...bags.wire import density_of
+from ...coordination.machine import Finding
 from ...coordination.messages import TOPICS, AllocatorStatus
 from ...errors import InputError, RunError
 from ...scenario.names import ros_name
 from ...sim.driver import time_limit
 from ..namespace_claim import claim_namespace
 from ..nodes.main import new_executor
-from ..transport import subscribe, subscribe_to_density
+from ..transport import subscribe, subscribe_to_density, subscribe_to_health
+from ..view.announcement import address_in
 from ._discovery import discovery_environment
 from .processes import NodeProcesses
 from .system import NodeSpec, Setup
@@ -34,7 +36,7 @@ _LOOK_AROUND = 3.0
 _LINGER = 0.5
 _SILENCE = 120.0
 _LOOK_PERIOD = 0.2
-_SHARED_PROCESSES = 5  # The adapter, allocator, simulator, recorder and monitor.
+_SHARED_PROCESSES = 6  # The adapter, allocator, simulator, recorder, viewer and monitor.
 
 
 class Monitor(Node):
@@ -48,7 +50,7 @@ class Monitor(Node):
             subscribe(self, kind, self.run.add)
         for team in teams:
             subscribe_to_density(self, team, partial(self._see_density, team))
-        self.create_subscription(DiagnosticArray, "/diagnostics", self._see_health, 100)
+        subscribe_to_health(self, self._see_health)
 
     def _see_density(self, team: str, grid: Any) -> None:
         try:
@@ -56,14 +58,8 @@ class Monitor(Node):
         except InputError:
             return  # The team reports it.
 
-    def _see_health(self, report: Any) -> None:
-        if report.status and report.status[0].hardware_id == self.get_namespace():
-            overall, *details = report.status
-            self.problems[overall.name] = [
-                f"{status.name.partition(': ')[2]}: {status.message}"
-                for status in details
-                if status.level != status.OK
-            ]
+    def _see_health(self, node: str, problems: list[Finding]) -> None:
+        self.problems[node] = [f"{each.subject}: {each.message}" for each in problems]
 
 
 @contextmanager
@@ -100,9 +96,15 @@ def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
 
 
 def run_demo(
-    setup: Setup, nodes: Sequence[NodeSpec], timeout: float | None, watcher: Watcher
+    setup: Setup,
+    nodes: Sequence[NodeSpec],
+    timeout: float | None,
+    watcher: Watcher,
+    invite: Callable[[str], None],
 ) -> Recording:
-    limit = time_limit(setup.scenario) if timeout is None else timeout
+    """With a live page, `invite` is given its address, and the run goes on until Ctrl-C."""
+    has_page = setup.options.view
+    limit = timeout or (math.inf if has_page else time_limit(setup.scenario))
     (simulator,) = (node for node in nodes if node.executable == "simulator")
     with (
         monitoring(setup) as (monitor, spin),
@@ -110,21 +112,29 @@ def run_demo(
         NodeProcesses() as processes,
     ):
         run = monitor.run
+        run.skips_rest = has_page
 
         def have_all_started() -> bool:
             return processes.running.keys() <= set(monitor.get_node_names())
 
+        def address() -> str:
+            return address_in(processes.log("viewer"))
+
         def is_over() -> bool:
             has_lingered = run.settled_at is not None and run.time >= run.settled_at + _LINGER
-            return has_lingered or run.time >= limit
+            return (has_lingered and not has_page) or run.time >= limit
 
         for node in nodes:
             if node is not simulator:
                 processes.start(node)
+        if has_page:
+            _follow(monitor, spin, processes, watcher, until=lambda: bool(address()))
+            invite(address())
         _follow(monitor, spin, processes, watcher, until=have_all_started)
         # Time starts last, so that a slow start makes nobody late and the recording is whole.
         processes.start(simulator)
-        _follow(monitor, spin, processes, watcher, until=is_over)
+        with suppress(*[KeyboardInterrupt] * has_page):
+            _follow(monitor, spin, processes, watcher, until=is_over)
     return run.finish(setup.scenario, setup.options.rule)
 
 

@@ -53,6 +53,7 @@ class Options:
     speed: float = 1.0
     discovery: str = "localhost"
     markers: bool = False
+    view: bool = False
     use_sim_time: bool = False
     only: str = ""
     robots: str = ""
@@ -119,6 +120,8 @@ class Setup:
             nodes.append(node("turtle_spawner"))
         if options.markers:
             nodes.append(node("visualizer"))
+        if options.view:
+            nodes.append(node("viewer", use_sim_time=False))
         if options.record is not None:
             nodes.append(node("recorder", bag=str(options.record.absolute())))
         return nodes

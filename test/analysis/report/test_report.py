@@ -7,9 +7,11 @@ import pytest
 from PIL import Image
 from scipy.spatial.distance import pdist
 
-from hamilton_alloc.analysis import read_bag
+from hamilton_alloc.analysis import read_bag, simulate
+from hamilton_alloc.analysis.report import figures
 from hamilton_alloc.analysis.report.writer import write_report
-from support.scenarios import Run, tables
+from support.browser import browser_page, expect
+from support.scenarios import Run, load, tables
 
 pytest.importorskip("rosbags")
 
@@ -54,6 +56,20 @@ def test_figures_and_the_gif_are_written(folder):
     assert Image.open(folder / "run.gif").n_frames > 20
 
 
+def test_g_is_drawn_for_each_robot_that_is_traded():
+    panel = figures.overview(simulate(load(tables()), timeout=5)).axes[-1]
+    # b gains 5, c gains 6 and then 4, and a loses 0.2, 0.5 and then 1.
+    assert panel.lines[0].get_ydata() == pytest.approx([25.7, 30.5, 36, 39])
+
+
+def test_teams_with_the_same_curve_get_a_panel_each(recorded):
+    panels = figures.curves(recorded[1]).axes
+    assert [panel.get_title() for panel in panels] == recorded[1].teams
+    first, second = (panel.lines[-2] for panel in panels)
+    assert first.get_ydata()[:3] == pytest.approx(second.get_ydata()[:3], rel=1e-3)
+    assert first.get_color() != second.get_color()
+
+
 def test_a_bag_that_was_cut_short_says_so(cli, recorded, tmp_path):
     (shutil.copytree(recorded[0], tmp_path / "bag") / "metadata.yaml").unlink()
     result = cli("report", "bag", "--out", "out", "--json")
@@ -62,16 +78,7 @@ def test_a_bag_that_was_cut_short_says_so(cli, recorded, tmp_path):
 
 
 def test_the_page_in_a_browser(folder, recorded):
-    playwright = pytest.importorskip("playwright.sync_api")
-    program = shutil.which("chromium") or shutil.which("google-chrome")
-    if program is None:
-        pytest.skip("needs Chromium")
-    errors, requests = [], []
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program).new_page()
-        page.on("console", lambda message: errors.append(message.text))
-        page.on("pageerror", errors.append)
-        page.on("request", lambda request: requests.append(request.url))
+    with browser_page() as (page, errors, requests):
         page.goto((folder / "report.html").as_uri())
 
         pictures = set()
@@ -83,7 +90,7 @@ def test_the_page_in_a_browser(folder, recorded):
         assert page.inner_text("#clock").startswith(f"{recorded[1].round_times[0]:.1f} s")
         before = page.inner_text("#clock")
         page.click("#play")
-        playwright.expect(page.locator("#clock")).not_to_have_text(before)
+        expect(page.locator("#clock")).not_to_have_text(before)
 
         assert "<b>=1+1 gives 1 robot to =SUM(1)</script>$x$: r B = " in page.inner_text("body")
         assert page.locator("b").count() == 0

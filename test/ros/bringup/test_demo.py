@@ -8,6 +8,7 @@ import sys
 import pytest
 
 from hamilton_alloc.analysis import read_bag
+from support.requests import ask
 from support.scenarios import ROOT, tables
 
 pytestmark = pytest.mark.xdist_group("ros")
@@ -17,9 +18,9 @@ DEMO = [sys.executable, ROOT / "scripts/hamilton-alloc", "demo"]
 def test_the_papers_weights_experiment_its_report_and_its_replay(cli):
     pytest.importorskip("rosbags")
     command = [*DEMO, "paper_weights", "--speed", "2", "--record", "bag", "--json"]
-    run = json.loads(
-        subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=200).stdout
-    )
+    result = subprocess.run(command, capture_output=True, text=True, timeout=200)
+    assert (result.returncode, "Add --view" in result.stderr) == (0, True), result.stderr
+    run = json.loads(result.stdout)
     assert list(run["allocation"].values()) == [1, 3, 4, 8]
     assert run["measured_objective"] == pytest.approx(-1.47421, rel=2e-3)
     report, replay = cli("report", "bag", "--json").json, cli("replay", "bag", "--json").json
@@ -49,6 +50,29 @@ def test_a_signal_stops_the_robots_and_leaves_nothing_behind(system, tmp_path, n
     assert (len(nodes), demo.returncode) == (7, -9 if number == signal.SIGKILL else 130)
     assert "Traceback" not in demo.output()
     assert not read_bag(tmp_path / "bag").damage
+
+
+@pytest.mark.slow
+def test_with_view_it_opens_the_browser_and_runs_until_ctrl_c(system, write, tmp_path, monkeypatch):
+    browser = write('#!/bin/sh\nprintf %s "$1" > opening && mv opening opened', "browser")
+    browser.chmod(0o755)
+    monkeypatch.setenv("BROWSER", str(browser))
+    monkeypatch.setenv("SSH_CONNECTION", "set")
+    watcher = system(tables(robot={"model": "holonomic", "max_speed": 1}))
+    arguments = watcher.setup.options.scenario, "--view", "--speed", 4
+    demo = watcher.spawn(*DEMO, *arguments, cwd=tmp_path)
+    watcher.until(lambda: "settled at [1, 2, 3]" in demo.output() or demo.poll() is not None)
+    watcher.until((tmp_path / "opened").exists)
+    address = (tmp_path / "opened").read_text()
+    assert f"Live page: {address}\n" in demo.output() and "ssh -N -L" in demo.output()
+
+    assert ask(address, "command/weight", {"team": "a", "weight": 9}).status == 204
+    watcher.until(lambda: watcher.sizes == [2, 2, 2])
+    watcher.until(lambda: "round 2" in demo.output())
+    demo.send_signal(signal.SIGINT)
+    watcher.until(lambda: demo.poll() is not None)
+    assert (demo.returncode, "Traceback" in demo.output()) == (130, False)
+    assert "a's weight became 9" in demo.output() and "Picture: " in demo.output()
 
 
 def assert_demo_is_refused(watcher, folder):

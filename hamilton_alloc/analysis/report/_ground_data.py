@@ -1,0 +1,62 @@
+"""The map, regions and densities, as page/scene.js draws them."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex
+from PIL import Image
+
+from ...arrays import Floats
+from ...coverage import Density, Region
+from ...scenario import Scenario
+from ._drawing import density_overlay
+from .scene import UNOWNED_COLOUR, WALL_COLOUR, team_colour, walls_in
+
+_MOST_DENSITY_PIXELS = 4_000_000
+
+
+def ground_data(scenario: Scenario, teams: Sequence[str], view: Floats) -> dict[str, Any]:
+    """Lengths are measured from the view's lower left corner, so site coordinates stay exact."""
+    return {
+        "origin": view[0].tolist(),
+        "size": (view[1] - view[0]).tolist(),
+        "radius": scenario.world.robot.radius,
+        "walls": _rings(walls_in(scenario, view), view),
+        "wallColour": to_hex(WALL_COLOUR),
+        "unownedColour": to_hex(UNOWNED_COLOUR),
+        "teams": [_team(scenario, name, index, view) for index, name in enumerate(teams)],
+    }
+
+
+def density_picture(scenario: Scenario, team: str, density: Density, count: int) -> str:
+    """Return a picture over the bounds of a team's region. It is one of `count` on the page."""
+    region, index = scenario.teams[team].region, list(scenario.teams).index(team)
+    assert region
+    pixels = int(np.clip((_MOST_DENSITY_PIXELS / count) ** 0.5, 8, 200))
+    image, file = density_overlay(region, density, index, pixels)[::-1], io.BytesIO()
+    Image.fromarray((255 * image).astype(np.uint8)).save(file, "PNG")
+    return data_uri("image/png", file.getvalue())
+
+
+def data_uri(kind: str, data: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _team(scenario: Scenario, name: str, index: int, view: Floats) -> dict[str, Any]:
+    spec = scenario.teams.get(name)
+    region = spec.region if spec else None
+    return {
+        "name": name,
+        "colour": to_hex(team_colour(index)),
+        "rings": _rings(region, view),
+        "bounds": region and (np.reshape(region.bounds, (2, 2)) - view[0]).ravel().tolist(),
+        "location": spec and (spec.location - view[0]).tolist(),
+    }
+
+
+def _rings(region: Region | None, view: Floats) -> list[list[list[float]]]:
+    digits = int(5 - np.log10(np.ptp(view, axis=0).max()))
+    return [(ring - view[0]).round(digits).tolist() for ring in region.rings()] if region else []

@@ -1,0 +1,52 @@
+// G over time. Lines break where a weight changed, since G then measures something else.
+
+const CHART_HEIGHT = 112;
+
+function drawChart(canvas, { times, measured, quoted, changes }) {
+  const width = canvas.parentElement.clientWidth;
+  const pen = Object.assign(penFor(canvas, width, CHART_HEIGHT), { font: "11px system-ui, sans-serif", fillStyle: "#57606a" });
+  const known = [...measured, ...quoted].filter((value) => value !== null);
+  if (!known.length) {
+    pen.textAlign = "center";
+    pen.fillText("No values yet", width / 2, CHART_HEIGHT / 2);
+    return;
+  }
+  const [least, most] = [Math.min(...known), Math.max(...known)];
+  const margin = Math.max(0.02 * Math.abs(most) - (most - least), 0) / 2 || Number(least === most);
+  const [low, high] = [least - margin, most + margin];
+  const [first, last] = [times[0], Math.max(times.at(-1), times[0] + 20)];
+  const [left, top, bottom] = [50, 7, CHART_HEIGHT - 20];
+  const across = (time) => left + ((width - left - 2) * (time - first)) / (last - first);
+  const down = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
+  const stroke = (lines, strokeStyle, lineWidth, dash = []) => {
+    Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "round" }).setLineDash(dash);
+    pen.stroke(pathOf(lines));
+  };
+
+  Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
+  for (const value of [low, (low + high) / 2, high]) {
+    stroke([[[left, down(value)], [width, down(value)]]], "#e4e8ec", 1);
+    pen.fillText(value.toPrecision(3), left - 5, down(value));
+  }
+  pen.fillText(`${last.toFixed(0)} s`, width, bottom + 13);
+  pen.textAlign = "left";
+  pen.fillText(`${first.toFixed(0)} s`, left, bottom + 13);
+  stroke(changes.map((i) => [[across(times[i]), top], [across(times[i]), bottom]]), "#e69f00", 1);
+  if (changes.length) {
+    Object.assign(pen, { textAlign: "center", fillStyle: "#9a6a00" });
+    const x = Math.max(left + 70, Math.min(across(times[changes.at(-1)]), width - 70));
+    pen.fillText("new weight", x, bottom + 13);
+  }
+
+  const linesOf = (values) => {
+    const lines = [[]];
+    values.forEach((value, i) => {
+      if (value === null || changes.includes(i)) lines.push([]);
+      if (value !== null) lines.at(-1).push([across(times[i]), down(value)]);
+    });
+    return lines;
+  };
+  stroke(linesOf(measured), "#1c2128", 1.6);
+  stroke(linesOf(quoted), "#8a949e", 1.6, [5, 4]);
+}
+

@@ -1,0 +1,61 @@
+"""What the nodes that show a run have in common."""
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from ...analysis.live import LiveRun
+from ...analysis.playback import Playback
+from ...bags.wire import density_of
+from ...errors import InputError
+from ...scenario.names import ros_name
+from ..transport import subscribe, subscribe_to_density
+from ._base import BaseNode
+
+# After a longer hold-up, a recording plays on from where it was.
+_LONGEST_STEP = 0.5
+
+
+class WatchingNode(BaseNode):
+    """Follows the `kinds` of message of a run under way, or plays a bag."""
+
+    def __init__(self, name: str, kinds: Sequence[type]) -> None:
+        super().__init__(name)
+        bag = self.fixed_parameter(
+            "bag", "", "Play this recording, in a loop, instead of a live run."
+        )
+        run = self.fixed_parameter(
+            "bag_namespace", "", "The run to play, if the bag holds several."
+        )
+        self._speed = self.fixed_parameter("speed", 1.0, "Recorded seconds per second.")
+        if not 0 < self._speed < math.inf:
+            raise InputError(f"parameter speed must be positive and finite, not {self._speed}")
+        self._playback = Playback(bag, run or None) if bag else None
+        self._run = self._playback.run if self._playback else self._follow(kinds)
+        self._played_at = time.monotonic()
+
+    @property
+    def is_playing_bag(self) -> bool:
+        return self._playback is not None
+
+    def current_run(self) -> LiveRun:
+        if self._playback is None:
+            return self._run
+        before, self._played_at = self._played_at, time.monotonic()
+        self._playback.advance(self._speed * min(self._played_at - before, _LONGEST_STEP))
+        return self._playback.run
+
+    def _follow(self, kinds: Sequence[type]) -> LiveRun:
+        run = LiveRun(self.scenario_parameter())
+        for kind in kinds:
+            subscribe(self, kind, run.add)
+        for team in run.scenario.teams:
+            subscribe_to_density(self, team, partial(self._see_grid, team))
+        return run
+
+    def _see_grid(self, team: str, grid: Any) -> None:
+        with suppress(InputError):  # The team reports it.
+            self._run.add_density(ros_name(team), density_of(grid))

@@ -1,0 +1,1 @@
+"""Serves the live page, and carries out what its user asks for."""

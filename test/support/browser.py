@@ -1,0 +1,31 @@
+"""Real Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+
+def _playwright():
+    return pytest.importorskip("playwright.sync_api")
+
+
+def expect(subject):
+    checks = _playwright().expect
+    checks.set_options(timeout=120_000)
+    return checks(subject)
+
+
+@contextmanager
+def browser_page():
+    """Yield a page, the errors that it meets, and the addresses that it asks for."""
+    program = shutil.which("chromium") or shutil.which("google-chrome")
+    if program is None:
+        pytest.skip("needs Chromium")
+    errors, requests = [], []
+    with _playwright().sync_playwright() as driver:
+        page = driver.chromium.launch(executable_path=program).new_page()
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        page.on("request", lambda request: requests.append(request.url))
+        yield page, errors, requests
