@@ -1,4 +1,4 @@
-"""Shows a recording in RViz. It publishes only markers, so it cannot command a robot."""
+"""Shows a recording in RViz or on the live page. It cannot command a robot."""
 
 from hamilton_alloc.ros.bringup.launching import replay_description
 from launch import LaunchDescription

@@ -23,6 +23,7 @@ from launch.actions import (
 )
 from launch.event_handlers import OnShutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration, NotSubstitution
 from launch_ros.actions import Node
 
 from launch import LaunchDescription
@@ -43,6 +44,7 @@ _ARGUMENTS: dict[str, tuple[str | None, str, list[str] | None]] = {
     "rule": ("optimal", "How robots are traded.", ["optimal", "paper"]),
     "seed": ("", "Replaces the scenario's seed.", None),
     "namespace": ("", "The namespace of every node and topic.", None),
+    "view": ("false", "Serve the live page, and print its address.", _FLAG),
     "rviz": ("false", "Show the run in RViz.", _FLAG),
     "record": ("false", "true, or the path of the rosbag to create.", None),
     "discovery": ("localhost", "Who can find, and so command, the nodes.", ["localhost", "subnet"]),
@@ -58,7 +60,7 @@ _ARGUMENTS: dict[str, tuple[str | None, str, list[str] | None]] = {
     "bag": (None, "The rosbag to show.", None),
     "bag_namespace": ("", "The run to show, if the bag holds several.", None),
 }
-_COMMON = ("scenario", "rule", "seed", "namespace", "rviz", "record", "discovery")
+_COMMON = ("scenario", "rule", "seed", "namespace", "view", "rviz", "record", "discovery")
 
 Values = Mapping[str, str]
 
@@ -68,8 +70,9 @@ def run_description(backend: Backend, *extra_arguments: str) -> LaunchDescriptio
 
 
 def replay_description() -> LaunchDescription:
-    names = ["bag", "bag_namespace", "speed", "namespace", "rviz", "discovery"]
-    return _describe(names, {"namespace": "replay", "rviz": "true"}, _replay_actions)
+    names = ["bag", "bag_namespace", "speed", "namespace", "view", "rviz", "discovery"]
+    rviz: Any = NotSubstitution(LaunchConfiguration("view"))
+    return _describe(names, {"namespace": "replay", "rviz": rviz}, _replay_actions)
 
 
 def _describe(
@@ -110,6 +113,7 @@ def _run_actions(backend: Backend, values: Values) -> list[Any]:
             speed=_speed(values),
             discovery=values["discovery"],
             markers=_is_set(values, "rviz"),
+            view=_is_set(values, "view"),
             use_sim_time=_is_set(values, "use_sim_time"),
             only=values.get("only", ""),
             robots=values.get("robots", ""),
@@ -133,8 +137,10 @@ def _replay_actions(values: Values) -> list[Any]:
     namespace = absolute_namespace(values["namespace"])
     bag = str(Path(values["bag"]).absolute())
     parameters = {"bag": bag, "bag_namespace": values["bag_namespace"], "speed": _speed(values)}
-    viewer = _rviz(recording.scenario, namespace) if _is_set(values, "rviz") else []
-    return [_node(NodeSpec("visualizer", "visualizer", namespace, parameters)), *viewer]
+    has_page, has_rviz = _is_set(values, "view"), _is_set(values, "rviz")
+    names = ["viewer"] * has_page + ["visualizer"] * (has_rviz or not has_page)
+    nodes = [_node(NodeSpec(name, name, namespace, parameters)) for name in names]
+    return nodes + (_rviz(recording.scenario, namespace) if has_rviz else [])
 
 
 def _node(spec: NodeSpec) -> Any:

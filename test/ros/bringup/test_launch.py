@@ -1,5 +1,6 @@
 """Every launch file under the real `ros2 launch`. Gazebo and RViz are stand-ins."""
 
+import json
 import os
 import shutil
 import signal
@@ -7,6 +8,7 @@ import signal
 import pytest
 
 from hamilton_alloc.analysis import read_bag, simulate
+from support.requests import ask
 from support.scenarios import ROOT, load, squares, tables
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("ros")]
@@ -65,6 +67,20 @@ def assert_ends_cleanly(process):
     assert "Traceback" not in process.output() and "has died" not in process.output()
 
 
+def page_of(watcher, process):
+    """Return a function that gives what the launched live page shows."""
+    from hamilton_alloc.ros.view.announcement import address_in
+
+    watcher.until(lambda: address_in(process.output()))
+    return lambda part: json.loads(ask(address_in(process.output()), "update").text)["parts"][part]
+
+
+def assert_the_page_shows(sizes, watcher, process):
+    shown = page_of(watcher, process)
+    watcher.until(lambda: [team["size"] for team in shown("teams")] == sizes)
+    assert len(shown("frame")["robots"]) == sum(sizes)
+
+
 def test_demo_with_rviz_a_recording_and_topic_echo(system, stand_in, tmp_path):
     watcher = system("paper_densities", namespace="lab")
     echoes = {
@@ -82,15 +98,17 @@ def test_demo_with_rviz_a_recording_and_topic_echo(system, stand_in, tmp_path):
             ("reassignments", "Reassignment", "recipient:"),
         ]
     }
-    process = launch(
-        watcher, "demo", "namespace:=lab", "speed:=2", "rviz:=true", "record:=true", cwd=tmp_path
-    )
+    arguments = "namespace:=lab", "speed:=2", "rviz:=true", "view:=true", "record:=true"
+    process = launch(watcher, "demo", *arguments, cwd=tmp_path)
     watcher.until_settled([6, 4, 4, 2])
+    assert_the_page_shows([6, 4, 4, 2], watcher, process)
     assert watcher.recording.measured_objective[-1] == pytest.approx(-0.11055, rel=2e-3)
     assert watcher.monitor.count_publishers("markers") == 1
     assert_ends_cleanly(process)
     assert all(field in echo.output() for field, echo in echoes.items())
     assert "Value: world_markers" in process.output()
+    assert "robots to north_east: r B" in process.output()
+    assert "none are recent" not in process.output()
     (bag,) = tmp_path.glob("hamilton_alloc_*")
     assert list(read_bag(bag).allocation.values()) == [6, 4, 4, 2]
 
@@ -98,12 +116,13 @@ def test_demo_with_rviz_a_recording_and_topic_echo(system, stand_in, tmp_path):
 def test_robots_launched_host_by_host(system):
     watcher = system(tables()).start("simulator")
     hosts = [
-        ["only:=allocator,team_a"],
+        ["only:=allocator,team_a", "view:=true"],
         ["only:=team_b,adapter", "robots:=robot_1,robot_2,robot_5"],
         ["only:=team_c,adapter", "robots:=robot_3,robot_4,robot_6"],
     ]
     processes = [launch(watcher, "robots", "use_sim_time:=true", *host) for host in hosts]
     watcher.until_settled([1, 2, 3])
+    assert_the_page_shows([1, 2, 3], watcher, processes[0])
     assert watcher.recording.checks.min_separation >= 0.1
     for process in processes:
         assert_ends_cleanly(process)
@@ -117,8 +136,9 @@ def test_turtlesim(system, monkeypatch, model):
         pytest.skip("needs turtlesim")
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
     watcher = system(squares(robot={"model": model, "max_speed": 0.4}), namespace="pond")
-    process = launch(watcher, "turtlesim", "namespace:=pond")
+    process = launch(watcher, "turtlesim", "namespace:=pond", "view:=true")
     watcher.until_settled([2, 2])
+    assert_the_page_shows([2, 2], watcher, process)
     assert watcher.recording.measured_objective[-1] == pytest.approx(-5 / 24, rel=1e-2)
     assert_ends_cleanly(process)
 
@@ -133,8 +153,9 @@ def test_gazebo(system, stand_in, write):
         BRIDGE.format(program=str(SUPPORT / "wheeled_robots.py")),
     )
     watcher = system(squares(robot={"max_speed": 0.3}))
-    process = launch(watcher, "gazebo", "headless:=true")
+    process = launch(watcher, "gazebo", "headless:=true", "view:=true")
     watcher.until_settled([2, 2])
+    assert_the_page_shows([2, 2], watcher, process)
     assert_ends_cleanly(process)
     assert "gz sim -r -s /" in process.output()
 
@@ -155,6 +176,14 @@ def test_replay_publishes_nothing_but_markers(system, stand_in, tmp_path):
         "/parameter_events",
     }
     assert_ends_cleanly(process)
+
+
+def test_replay_on_the_page_needs_no_rviz(system, recorded):
+    watcher = system(squares())
+    process = launch(watcher, "replay", f"bag:={recorded[0]}", "speed:=3", "view:=true")
+    assert_the_page_shows([2, 2], watcher, process)
+    assert_ends_cleanly(process)
+    assert "rviz" not in process.output()
 
 
 def test_bad_input_exits_with_2_before_anything_starts(system, write):
