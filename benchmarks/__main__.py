@@ -13,7 +13,7 @@ from hamilton_alloc.package import NO_CACHE_VARIABLE
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run benchmark", description="Measure one benchmark.")
     parser.add_argument(
-        "name", choices=["allocation", "clock", "coverage", "fleet", "report", "search"]
+        "name", choices=["allocation", "clock", "coverage", "fleet", "report", "search", "view"]
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args()

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from functools import partial
+from pathlib import Path
 
 from ..analysis.summary import of_plan
 from ..coordination import CoverageMission
@@ -11,7 +12,7 @@ from ..parallel import Task, run_side_by_side
 from ..scenario import Scenario, load_scenario
 from ..scenario.model import TeamSpec
 from ..scenario.names import ros_name
-from ._output import Outcome, Progress, describe, table
+from ._output import Outcome, Progress, describe, output_folder, table
 
 _SEARCHED = (
     "\nCoverage costs are the lowest found, not proven minima. A proof or gap takes them as "
@@ -46,6 +47,9 @@ def check(arguments: Namespace) -> Outcome:
         *(f"Note: {warning}" for warning in warnings),
     ]
     summary = {"valid": True, "robots": len(scenario.robots), "teams": teams, "warnings": warnings}
+    if arguments.out:
+        summary["picture"] = str(_draw(scenario, output_folder(arguments.out)))
+        lines.append(f"Picture: {summary['picture']}")
     outcome = Outcome(summary, "\n".join(lines))
     if not arguments.robots:
         return outcome
@@ -104,6 +108,14 @@ class _Announced(CoverageMission):
 def _announced_missions(scenario: Scenario, progress: Progress) -> dict[str, _Announced]:
     covering = (team for team in scenario.teams.values() if team.coverage is not None)
     return {team.name: _Announced(team, scenario.seed, progress) for team in covering}
+
+
+def _draw(scenario: Scenario, folder: Path) -> Path:
+    from ..analysis.report import figures, layout  # Matplotlib takes a second to import.
+
+    picture = (folder / f"{scenario.name}_layout.png").absolute()
+    figures.save(layout.layout(scenario), picture)
+    return picture
 
 
 def _kind_of(team: TeamSpec) -> str:

@@ -33,6 +33,7 @@ def run_actions(backend: Backend, values: Values) -> list[Any]:
             speed=_speed(values),
             discovery=values["discovery"],
             markers=_is_set(values, "rviz"),
+            view=_is_set(values, "view"),
             use_sim_time=_is_set(values, "use_sim_time"),
             only=values.get("only", ""),
             robots=values.get("robots", ""),
@@ -56,9 +57,12 @@ def replay_actions(values: Values) -> list[Any]:
     namespace = absolute_namespace(values["namespace"])
     bag = str(Path(values["bag"]).absolute())
     parameters = {"bag": bag, "bag_namespace": values["bag_namespace"], "speed": _speed(values)}
-    viewer = _programs.rviz(recording.scenario, namespace) if _is_set(values, "rviz") else []
-    visualizer = _node(NodeSpec("visualizer", "visualizer", namespace, parameters))
-    return _scoped([visualizer, *viewer], values["discovery"])
+    has_page, has_rviz = _is_set(values, "view"), _is_set(values, "rviz")
+    names = ["viewer"] * has_page + ["visualizer"] * (has_rviz or not has_page)
+    actions = [_node(NodeSpec(name, name, namespace, parameters)) for name in names]
+    if has_rviz:
+        actions += _programs.rviz(recording.scenario, namespace)
+    return _scoped(actions, values["discovery"])
 
 
 def _scoped(actions: list[Any], discovery: str, *, has_real_robots: bool = False) -> list[Any]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.substitutions import LaunchConfiguration, NotSubstitution
 
 from launch import LaunchDescription
 
@@ -21,6 +22,7 @@ _ARGUMENTS: dict[str, tuple[str | None, str, list[str] | None]] = {
     "rule": ("optimal", "How robots are traded.", ["optimal", "paper"]),
     "seed": ("", "Replaces the scenario's seed.", None),
     "namespace": ("", "The namespace of every node and topic.", None),
+    "view": ("false", "Serve the live page, and print its address.", _FLAG),
     "rviz": ("false", "Show the run in RViz.", _FLAG),
     "record": ("false", "true, or the path of the rosbag to create.", None),
     "discovery": ("localhost", "Who can find, and so command, the nodes.", ["localhost", "subnet"]),
@@ -36,7 +38,7 @@ _ARGUMENTS: dict[str, tuple[str | None, str, list[str] | None]] = {
     "bag": (None, "The rosbag to show.", None),
     "bag_namespace": ("", "The run to show, if the bag holds several.", None),
 }
-_COMMON = ("scenario", "rule", "seed", "namespace", "rviz", "record", "discovery")
+_COMMON = ("scenario", "rule", "seed", "namespace", "view", "rviz", "record", "discovery")
 
 Values = Mapping[str, str]
 
@@ -56,8 +58,9 @@ def replay_description() -> LaunchDescription:
 
         return replay_actions(values)
 
-    names = ["bag", "bag_namespace", "speed", "namespace", "rviz", "discovery"]
-    return _describe(names, {"namespace": "replay", "rviz": "true"}, make_actions)
+    names = ["bag", "bag_namespace", "speed", "namespace", "view", "rviz", "discovery"]
+    rviz: Any = NotSubstitution(LaunchConfiguration("view"))
+    return _describe(names, {"namespace": "replay", "rviz": rviz}, make_actions)
 
 
 def _describe(
