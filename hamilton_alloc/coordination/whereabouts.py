@@ -9,7 +9,8 @@ from ..motion.robot import RobotModel
 from .machine import CONTROL_PERIOD, Clock, Timeouts
 from .messages import FleetState, LastSeen, Message, Roster
 
-_LONG_AGO = 3600.0
+STALE_AFTER = 3600.0
+"""Seconds after which a sighting is still avoided, but is no evidence against a robot's reports."""
 
 
 def longest_drift(robot: RobotModel, timeouts: Timeouts) -> float:
@@ -89,7 +90,7 @@ class Whereabouts:
         for robot in state.sightings.keys() - state.live:
             x, y, _ = state.sightings[robot]
             if math.isfinite(x + y) and not self.has_seen(robot):
-                self._note(robot, self._now - _LONG_AGO, (x, y))
+                self._note(robot, self._now - 2 * STALE_AFTER, (x, y))
 
     def _note(self, robot: str, at: float, point: Point) -> None:
         if robot not in self._sightings or at > self._sightings[robot][0]:

@@ -13,6 +13,7 @@ from ....motion.kinematics import COMMAND_TIMEOUT
 from ....motion.world import World
 from ...machine import CONTROL_PERIOD, Finding, Level
 from ...messages import Roster, Zone
+from ...whereabouts import STALE_AFTER
 from ._doubts import Doubt, Kind
 from ._escort import Escort
 from ._estimator import Estimator, Event
@@ -80,7 +81,7 @@ class Tracker:
         """Follow the run. Its first roster may know of robots that there is no record of."""
         for robot, seen in roster.last_seen.items() if self._run is None else ():
             row = self._rows.get(robot)
-            if row is not None and self._frames[row].record is None:
+            if row is not None and self._frames[row].record is None and seen.age < STALE_AFTER:
                 coast = self._world.robot.max_speed * (COMMAND_TIMEOUT + CONTROL_PERIOD)
                 self._frames[row].record = Record(seen.point, coast, roster.started)
         self._run = roster.started
