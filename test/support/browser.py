@@ -1,5 +1,6 @@
 """Real Chromium."""
 
+import os
 import shutil
 from contextlib import contextmanager
 
@@ -24,7 +25,9 @@ def browser_page():
         pytest.skip("needs Chromium")
     errors, requests = [], []
     with _playwright().sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program).new_page()
+        # Chromium puts a socket in TMPDIR, and a test's own folder is too long a path for one.
+        env = {name: value for name, value in os.environ.items() if name != "TMPDIR"}
+        page = driver.chromium.launch(executable_path=program, env=env).new_page()
         page.on("console", lambda message: errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.on("request", lambda request: requests.append(request.url))

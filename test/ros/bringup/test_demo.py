@@ -11,7 +11,9 @@ from hamilton_alloc.analysis import read_bag
 from support.requests import ask
 from support.scenarios import ROOT, tables
 
-pytestmark = pytest.mark.xdist_group("ros")
+# Most tests of nodes take turns, in the group "ros". These go by simulated time, so a second
+# system beside them does no harm, and they have a group of their own.
+pytestmark = pytest.mark.xdist_group("demo")
 DEMO = [sys.executable, ROOT / "scripts/hamilton-alloc", "demo"]
 
 
