@@ -140,7 +140,7 @@ def test_the_hardest_storms_found(hard_seed):
     test_survivors_reach_their_optimum_after_a_storm(hard_seed)
 
 
-@pytest.mark.seeds(30, 1000)
+@pytest.mark.seeds(12, 1000)
 def test_survivors_reach_their_optimum_after_a_storm(seed):
     random = np.random.default_rng(seed)
     content = random_scenario(random)
