@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Floats
 from ..coordination import CoverageMission
 from ..coordination.messages import Roster, TeamState
-from ..coverage import Coverage
 from ._recording import Recording
 
 _MOST_FRAMES = 200
@@ -23,16 +22,16 @@ def judged_on_true_poses(
     errors = np.zeros(len(frames))
     for name in _teams_that_cover(recording):
         spec, problems = recording.scenario.teams[name], {}
-        assert spec.region
+        assert spec.coverage
         for k, frame in enumerate(frames.tolist()):
             roster, density = rosters[frame], recording.density(name, recording.times[frame])
             entry = roster.by_team.get(name) if roster else None
             if entry is None or entry.state != TeamState.PRESENT:
                 continue
             robots = np.isin(recording.robots, entry.robots) & ~np.isnan(believed[frame, :, 0])
-            if robots.any():
+            if density and robots.any():
                 if id(density) not in problems:
-                    problems[id(density)] = Coverage(spec.region, density)
+                    problems[id(density)] = spec.coverage.with_density(density)
                 true_cost, believed_cost = (
                     problems[id(density)].cells(poses[frame, robots, :2]).cost
                     for poses in (recording.poses, believed)

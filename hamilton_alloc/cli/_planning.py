@@ -1,17 +1,17 @@
 """The commands that move no robot: check, plan and curve."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from ..analysis.summary import of_plan
 from ..coordination import CoverageMission
-from ..errors import InputError
 from ..parallel import Task, run_side_by_side
 from ..scenario import Scenario, load_scenario
 from ..scenario.model import TeamSpec
 from ..scenario.names import ros_name
+from ._concerns import concerns
 from ._output import Outcome, Progress, describe, output_folder, table
 
 _SEARCHED = (
@@ -37,7 +37,7 @@ def check(arguments: Namespace) -> Outcome:
     rows = [
         (name, *("-" if v is None else v for v in team.values())) for name, team in teams.items()
     ]
-    edges, warnings = scenario.starting_graph.edges, list(_concerns(scenario))
+    edges, warnings = scenario.starting_graph.edges, list(concerns(scenario))
     lines = [
         f"{scenario.name} is valid. Teams: {len(teams)}. Robots: {len(scenario.robots)} "
         f"({scenario.world.robot.model}, radius {scenario.world.robot.radius:g} m). "
@@ -122,18 +122,3 @@ def _kind_of(team: TeamSpec) -> str:
     if team.coverage is not None:
         return f"coverage, {type(team.coverage.density).__name__.lower()}"
     return "external" if team.is_external else "values"
-
-
-def _concerns(scenario: Scenario) -> Iterator[str]:
-    """Yield what is valid but may surprise."""
-    world = scenario.world
-    try:
-        _ = scenario.starting_poses
-    except InputError as error:
-        yield f"{error}, so it can be planned but not simulated"
-    for name, team in scenario.teams.items():
-        if team.region and team.room:
-            unreachable = 1 - team.room.area / team.region.shrunk(world.robot.clearance).area
-            if unreachable > 0.01:
-                yield f"{name}: {unreachable:.0%} of its region is out of reach, but still counts"
-    yield from scenario.notes

@@ -52,6 +52,15 @@ class Coverage:
         if moments.total[0] <= moments.rounding_error:
             raise InputError("the density has no mass in the region")
 
+    @property
+    def empty_cost(self) -> float:
+        """What the density costs with no robot: as if served from the far end of the region."""
+        xmin, ymin, xmax, ymax = self.region.bounds
+        return self.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
+
+    def with_density(self, density: Density) -> "Coverage":
+        return Coverage(self.region, density, room=self.room)
+
     def cells(self, positions: ArrayLike) -> Cells:
         """Return the cells of robots at (n, 2) positions, inside the region or not."""
         points = np.asarray(positions, dtype=float)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Point
-from ..coverage import Coverage, Region
+from ..coverage import Region
 from ..motion.world import World
 from . import _limits
-from ._shapes import read_density, read_point
+from ._shapes import read_point
+from ._site import Distance, read_site
 from ._yaml import Node
 from .files import Files
 from .model import TeamSpec
@@ -21,6 +22,8 @@ TEAM_KEYS = (
     "max_robots",
     "region",
     "density",
+    "distance",
+    "range",
     "empty_value",
     "values",
     "external",
@@ -30,7 +33,13 @@ TEAM_KEYS = (
 
 
 def read_team(
-    name: str, node: Node, outline: Region | None, spare: Point | None, world: World, files: Files
+    name: str,
+    node: Node,
+    outline: Region | None,
+    spare: Point | None,
+    world: World,
+    distance: Distance,
+    files: Files,
 ) -> TeamSpec:
     """`outline` is the team's region as written. `spare` is a location, if it has no ground."""
     keys, context = node.mapping(TEAM_KEYS), f"team {name!r}: "
@@ -40,22 +49,21 @@ def read_team(
     covers = not is_external and "values" not in keys
     if covers and outline is None:
         node.fail(f"{context}it needs a 'region' to cover, a table of 'values' or 'external: true'")
-    for key in ("density", "empty_value"):
+    for key in ("density", "empty_value", "distance", "range"):
         if key in keys and not covers:
             keys[key].fail(f"{context}{key!r} applies only to a team that covers its region")
 
     spec: dict[str, Any] = {"location": spare}
+    site = None
     if outline is not None:
-        with keys["region"].blamed(context):
-            region = _free_part(outline, world, keys["region"], context)
-            room = world.room_in(region)
-        spec = {"region": region, "room": room, "location": room.middle}
+        site = read_site(keys, outline, world, distance, context)
+        spec = {"site": site, "location": site.room.middle}
         if covers:
-            spec["coverage"] = read_coverage(
-                keys.get("density"), outline, region, room, files, context
-            )
+            spec["coverage"] = site.read_coverage(keys.get("density"), files, context)
     if "location" in keys:
-        spec["location"] = _read_location(keys["location"], spec.get("room"), world, context)
+        spec["location"] = _read_location(
+            keys["location"], site.room if site else None, world, context
+        )
     if "values" in keys:
         spec["values"] = tuple(value.number() for value in keys["values"].items())
     if "empty_value" in keys:
@@ -64,24 +72,6 @@ def read_team(
         spec["noise"] = keys["noise"].not_negative()
     weight = keys["weight"].positive() if "weight" in keys else 1.0
     return TeamSpec(name, weight, *_read_limits(keys, context), **spec)
-
-
-def read_coverage(
-    density: Node | None, outline: Region, region: Region, room: Region, files: Files, context: str
-) -> Coverage:
-    if density is None:
-        return Coverage(region, room=room)
-    with density.blamed(context):
-        return Coverage(region, read_density(density, outline, files, context), room=room)
-
-
-def _free_part(outline: Region, world: World, node: Node, context: str) -> Region:
-    if world.free is None:
-        return outline
-    free = outline.geometry.intersection(world.free.geometry)
-    if free.area == 0:
-        node.fail(f"{context}the region is fully blocked: none of it is free space")
-    return Region(free)
 
 
 def _read_location(node: Node, room: Region | None, world: World, context: str) -> Point:

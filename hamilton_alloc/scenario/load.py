@@ -18,7 +18,8 @@ from ._checks import check_limits, check_poses
 from ._events import absent_at_first, read_edges, read_events
 from ._layout import spare_locations
 from ._shapes import read_point, read_region
-from ._teams import TEAM_KEYS, read_coverage, read_team
+from ._site import read_distance
+from ._teams import TEAM_KEYS, read_team
 from ._world import read_world
 from ._yaml import Node, parse
 from .files import Files, decode, read_bytes
@@ -33,6 +34,7 @@ _KEYS = (
     "version",
     "seed",
     "robot",
+    "distance",
     "world",
     "teams",
     "edges",
@@ -97,15 +99,16 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         taken = [Region(shape.buffer(model.radius)) for shape in contents]
         spots = spare_locations(world, taken, len(homeless), len(robots) // len(nodes) + 1)
         spares = dict(zip(homeless, spots, strict=True))
+    distance = read_distance(keys.get("distance"))
     teams = {
-        name: read_team(name, node, outlines.get(name), spares.get(name), world, files)
+        name: read_team(name, node, outlines.get(name), spares.get(name), world, distance, files)
         for name, node in nodes.items()
     }
 
     events = read_events(keys.get("events"), team_names, robot_names)
     for event, densities in events:
         for name, density in densities.items():
-            teams[name] = _with_change(teams[name], event.at, density, outlines.get(name), files)
+            teams[name] = _with_change(teams[name], event.at, density, files)
     settings = Settings(
         {name: team.weight for name, team in teams.items()},
         read_edges(keys["edges"], team_names) if "edges" in keys else None,
@@ -157,15 +160,11 @@ def _default_radius(regions: list[Region]) -> float:
     return min([RobotModel.radius, *(each.area / each.geometry.length / 5 for each in regions)])
 
 
-def _with_change(
-    team: TeamSpec, at: float, density: Node, outline: Region | None, files: Files
-) -> TeamSpec:
+def _with_change(team: TeamSpec, at: float, density: Node, files: Files) -> TeamSpec:
     context = f"team {team.name!r}: "
-    if team.coverage is None or outline is None:
+    if team.coverage is None or team.site is None:
         density.fail(f"{context}'density' applies only to a team that covers its region")
-    changed = read_coverage(
-        density, outline, team.coverage.region, team.coverage.room, files, context
-    )
+    changed = team.site.read_coverage(density, files, context)
     return replace(team, changes=(*team.changes, (at, changed)))
 
 

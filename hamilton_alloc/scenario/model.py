@@ -22,6 +22,7 @@ from ..errors import InputError
 from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
+from ._site import Site
 from .flaws import Flaws
 from .robots import RobotSpec
 
@@ -37,13 +38,20 @@ class TeamSpec:
     min_robots: int
     max_robots: int | None
     location: Point
-    region: Region | None = None
-    room: Region | None = None
+    site: Site | None = None
     coverage: Coverage | None = None
     values: Sequence[float] | None = None
     empty_value: float | None = None
     noise: float = 0.0
     changes: Sequence[tuple[float, Coverage]] = ()
+
+    @property
+    def region(self) -> Region | None:
+        return self.site.region if self.site else None
+
+    @property
+    def room(self) -> Region | None:
+        return self.site.room if self.site else None
 
     @property
     def is_external(self) -> bool:

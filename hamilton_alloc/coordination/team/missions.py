@@ -53,10 +53,7 @@ class CoverageMission(PlacedMission):
     def value(self, robots: int) -> float:
         if robots > 0:
             return -self._curve.cost(robots)
-        if self._empty_value is not None:
-            return self._empty_value
-        xmin, ymin, xmax, ymax = self.coverage.region.bounds
-        return -self.coverage.mass * ((xmax - xmin) ** 2 + (ymax - ymin) ** 2)
+        return -self.coverage.empty_cost if self._empty_value is None else self._empty_value
 
     def groundwork(self, sizes: Sequence[int]) -> Sequence[Task]:
         return self._curve.groundwork(sizes)
@@ -66,7 +63,7 @@ class CoverageMission(PlacedMission):
 
     def with_density(self, density: Density) -> "CoverageMission":
         """A live density is unlikely to come again, so its curve is not cached."""
-        coverage = Coverage(self.coverage.region, density, room=self.coverage.room)
+        coverage = self.coverage.with_density(density)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
 

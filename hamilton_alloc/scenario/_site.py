@@ -1,0 +1,53 @@
+"""The ground that a team covers, and how distance counts there."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from ..coverage import Coverage, Region
+from ..motion.world import World
+from ._shapes import read_density
+from ._yaml import Node
+from .files import Files
+
+Distance = Literal["straight", "travel"]
+
+
+@dataclass(frozen=True)
+class Site:
+    outline: Region  # As written.
+    region: Region  # Its free floor.
+    room: Region  # Where robots can stand.
+    world: World
+    distance: Distance = "straight"
+    range: float | None = None
+
+    def read_coverage(self, density: Node | None, files: Files, context: str) -> Coverage:
+        if density is None:
+            return Coverage(self.region, room=self.room)
+        with density.blamed(context):
+            phi = read_density(density, self.outline, files, context)
+            return Coverage(self.region, phi, room=self.room)
+
+
+def read_distance(node: Node | None, default: Distance = "straight") -> Distance:
+    return node.choice(get_args(Distance)) if node else default
+
+
+def read_site(
+    keys: dict[str, Node], outline: Region, world: World, distance: Distance, context: str
+) -> Site:
+    """`keys` are the team's, and `distance` is the scenario's."""
+    distance = read_distance(keys.get("distance"), distance)
+    reach = keys["range"].positive() if "range" in keys else None
+    with keys["region"].blamed(context):
+        region = _free_part(outline, world, keys["region"], context)
+        return Site(outline, region, world.room_in(region), world, distance, reach)
+
+
+def _free_part(outline: Region, world: World, node: Node, context: str) -> Region:
+    if world.free is None:
+        return outline
+    free = outline.geometry.intersection(world.free.geometry)
+    if free.area == 0:
+        node.fail(f"{context}the region is fully blocked: none of it is free space")
+    return Region(free)
