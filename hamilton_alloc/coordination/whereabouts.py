@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..arrays import Point
-from ..motion.robot import RobotModel
+from ..arrays import Floats, Point
+from ..motion.kinds import Models
 from .machine import CONTROL_PERIOD, Clock, Timeouts
 from .messages import FleetState, LastSeen, Message, Roster
 
@@ -13,9 +13,9 @@ STALE_AFTER = 3600.0
 """Seconds after which a sighting is still avoided, but is no evidence against a robot's reports."""
 
 
-def longest_drift(robot: RobotModel, timeouts: Timeouts) -> float:
-    """Return how far a robot can get from its last pose before the order to stop takes effect."""
-    return robot.max_speed * (timeouts.pose + CONTROL_PERIOD + robot.reaction_time / 3)
+def longest_drift(robots: Models, timeouts: Timeouts) -> Floats:
+    """Return how far each can get from its last pose before the order to stop takes effect."""
+    return robots.max_speed * (timeouts.pose + CONTROL_PERIOD + robots.reaction_time / 3)
 
 
 class _Report(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from .robot import RobotModel
+from .kinds import Models
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,14 @@ class Handling:
     returns: Floats  # (n, k, 2): from its pose to things that scanners see, or NaN.
 
     @classmethod
-    def ideal(cls, robot: RobotModel, count: int) -> "Handling":
+    def ideal(cls, models: Models) -> "Handling":
+        count = len(models.radius)
         return cls(
             margin=np.zeros(count),
-            tolerance=np.full(count, robot.goal_tolerance),
-            top_speed=np.full(count, float(robot.max_speed)),
+            tolerance=models.goal_tolerance.copy(),
+            top_speed=models.max_speed.copy(),
             least_speed=np.zeros(count),
-            reaction_time=np.full(count, float(robot.reaction_time)),
+            reaction_time=models.reaction_time.copy(),
             braking=np.full(count, np.inf),
             velocity=np.zeros((count, 2)),
             offset=np.zeros((count, 2)),

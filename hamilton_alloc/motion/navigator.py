@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from ._steering import steer
 from ._traffic import Directions, Traffic
 from .fixed_robots import FixedRobots
 from .handling import Handling, Zones
-from .world import World
+from .kinds import Kinds
 
 _NO_ZONES = Zones()
 _COMPASS = np.radians(np.arange(0, 360, 22.5))
@@ -44,12 +44,13 @@ class Course(NamedTuple):
 
 
 class Navigator:
-    def __init__(self, world: World) -> None:
+    def __init__(self, kinds: Kinds) -> None:
         self.stuck: dict[str, str] = {}
         """What holds up each robot that is stuck, in words."""
         self.swaps: list[tuple[str, str]] = []
         """The pairs of robots that the last step found had better take each other's goals."""
-        self._world = world = copy.copy(world)  # It alone knows of obstacles.
+        self._world = world = copy.copy(kinds.worlds[kinds.largest])  # It alone knows of obstacles.
+        self._kinds = kinds
         self._traffic = traffic = Traffic(world)
         self._journeys = Journeys(world, traffic.swaps, traffic.right_of_way.patience)
         self._directions = Directions({}, [], {})
@@ -66,14 +67,16 @@ class Navigator:
         handling: Handling | None = None,
         zones: Zones = _NO_ZONES,
         is_own: Bools | None = None,
+        pinned: Collection[str] = (),
     ) -> tuple[Floats, list[RobotState]]:
         """Return each robot's body-frame command and its state.
 
         A robot whose goal is NaN is not driven, only avoided. Nor is one that is not `is_own`,
         though its goal tells which way it will come. `slack` is how far each may be from its pose.
+        The goals of the `pinned` robots are neither moved nor swapped.
         """
         robot, positions, journeys = self._world.robot, poses[:, :2], self._journeys
-        handling = handling or Handling.ideal(robot, len(names))
+        handling = handling or Handling.ideal(self._kinds.models(names))
         has_goal = ~np.isnan(goals[:, 0])
         is_driven = has_goal if is_own is None else has_goal & is_own
         fixed = FixedRobots(
@@ -130,7 +133,7 @@ class Navigator:
         must_wait = not aside and wait is not None and wait.allowance <= self._world.robot.radius
         return Course(route.aim, route.goal, aside is not None, must_wait)
 
-    def has_room(self, start: Floats, ends: Floats) -> Bools:
+    def has_room(self, name: str, start: Floats, ends: Floats) -> Bools:
         """Return whether a robot can drive straight from a point to each of some others."""
         roadmap = self._world.roadmap
         if roadmap is None:
@@ -138,7 +141,7 @@ class Navigator:
         return roadmap.sees(roadmap.area.nearest(start[None]), ends)
 
     def freest_directions(
-        self, poses: Floats, slack: Floats, handling: Handling, zones: Zones
+        self, names: Sequence[str], poses: Floats, slack: Floats, handling: Handling, zones: Zones
     ) -> Floats:
         """Return the direction in which each robot has the most room, straight ahead if it can."""
         directions = poses[:, 2:] + _COMPASS

@@ -114,6 +114,14 @@ class World:
         """Move points that are too close to a wall, or inside one, to where a robot fits."""
         return points if self.roadmap is None else self.roadmap.area.nearest(points)
 
+    def fits_at(self, point: Floats) -> bool:
+        """Return whether a robot can stand at a point, or beside it with no wall between."""
+        if self.free is None:
+            return True
+        way = shapely.LineString([point, self.nearest_lane(point[None])[0]])
+        is_near = way.length <= 2 * self.robot.clearance
+        return bool(way.length == 0 or (is_near and self.free.geometry.covers(way)))
+
     def distances(self, starts: Floats, goals: Floats) -> Floats:
         if self.roadmap is None or len(starts) == 0 or len(goals) == 0:
             return norm(starts[:, None] - goals)

@@ -1,5 +1,6 @@
 """Checks that need the whole scenario."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -38,27 +39,33 @@ def check_limits(scenario: Scenario, places: Mapping[str, Node]) -> None:
 
 
 def check_poses(scenario: Scenario, places: Mapping[str, Node]) -> None:
-    """Check that robots with a given pose touch nothing and can reach their team."""
-    world, radius = scenario.world, scenario.world.robot.radius
-    posed = [(robot, robot.pose[:2]) for robot in scenario.robots.values() if robot.pose]
+    """Check that robots fit their teams, and that posed ones touch nothing and can get there."""
+    for robot in scenario.robots.values():
+        if robot.kind not in scenario.teams[robot.team].places:
+            places[robot.name].fail(
+                f"team {robot.team!r} has no room for a {robot.kind}, whose radius is "
+                f"{scenario.kinds.model_of(robot.name).radius:g} m"
+            )
+    posed = {robot.name: robot.pose[:2] for robot in scenario.robots.values() if robot.pose}
     if not posed:
         return
-    points = np.array([point for _, point in posed])
-    distances, neighbours = KDTree(points).query(points, 2)
-    walls = world.free and world.free.geometry.boundary
-    for index, (robot, point) in enumerate(posed):
-        place = places[robot.name]
-        if distances[index, 1] < 2 * radius * (1 - 1e-9):
-            other = posed[next(i for i in neighbours[index] if i != index)][0]
-            place.fail(
-                f"robots {robot.name!r} and {other.name!r} overlap: the radius is {radius:g} m"
-            )
+    names, points = list(posed), np.array(list(posed.values()))
+    radii, index = scenario.kinds.models(names).radius, KDTree(points)
+    walls = scenario.world.free and scenario.world.free.geometry.boundary
+    for row, (name, point) in enumerate(posed.items()):
+        place, world, robot = places[name], scenario.kinds.world_of(name), scenario.robots[name]
+        for other in index.query_ball_point(point, radii[row] + radii.max()):
+            needed = radii[row] + radii[other]
+            if other != row and math.dist(point, points[other]) < needed * (1 - 1e-9):
+                sizes = f"the radius is {radii[row]:g} m"
+                if radii[other] != radii[row]:
+                    sizes = f"their radii are {radii[row]:g} and {radii[other]:g} m"
+                place.fail(f"robots {name!r} and {names[other]!r} overlap: {sizes}")
         if world.free is None:
             continue
-        if (
-            not world.free.contains(points[index])
-            or shapely.distance(walls, shapely.Point(point)) < radius
-        ):
-            place.fail(f"robot {robot.name!r} starts in or against an obstacle")
-        if len(set(world.part_of(np.array([point, scenario.teams[robot.team].location])))) > 1:
-            place.fail(f"robot {robot.name!r} cannot reach team {robot.team!r}: walls part them")
+        is_free = world.free.contains(points[row])
+        if not is_free or shapely.distance(walls, shapely.Point(point)) < radii[row]:
+            place.fail(f"robot {name!r} starts in or against an obstacle")
+        home = scenario.teams[robot.team].places[robot.kind].location
+        if len(set(world.part_of(np.array([point, home])))) > 1:
+            place.fail(f"robot {name!r} cannot reach team {robot.team!r}: walls part them")

@@ -11,6 +11,7 @@ import shapely
 from ..arrays import Floats, Point, norm
 from ..coverage import Region
 from ..errors import InputError
+from ..motion.kinds import Kinds
 from ..motion.world import World
 
 # In robot radii. Parked robots leave lanes between them.
@@ -70,17 +71,19 @@ def spare_locations(world: World, taken: Sequence[Region], count: int, robots: i
 class StartingGrid:
     """Hands out starting positions that keep robots apart."""
 
-    def __init__(self, world: World, taken: Iterable[Point], random: np.random.Generator) -> None:
-        self._world, self._random = world, random
-        self._spacing = _START_SPACING * world.robot.radius
+    def __init__(self, kinds: Kinds, taken: Iterable[Point], random: np.random.Generator) -> None:
+        self._worlds, self._random = kinds.worlds, random
+        self._spacing = _START_SPACING * kinds.worlds[kinds.largest].robot.radius
         self._cells: dict[tuple[int, int], list[Point]] = defaultdict(list)
         for point in taken:
             self._cells[self._cell(point)].append(point)
 
-    def place(self, team: str, count: int, room: Region | None, centre: Point) -> list[Point]:
+    def place(
+        self, team: str, kind: str, count: int, centre: Point, room: Region | None
+    ) -> list[Point]:
         """Scatter robots over `room`. Those that do not fit, or have no room, park at `centre`."""
         scattered = islice(_random_points(room, self._random), 30 * count) if room else ()
-        options = chain(scattered, _spots_around(self._world, centre, 4 * count))
+        options = chain(scattered, _spots_around(self._worlds[kind], centre, 4 * count))
         placed = list(islice(filter(self._claim, ((x, y) for x, y in options)), count))
         if len(placed) < count:
             raise InputError(

@@ -1,18 +1,21 @@
 """Reads one team."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Point
 from ..coverage import Region
+from ..errors import InputError
+from ..motion.kinds import Kinds
 from ..motion.world import World
 from . import _limits
 from ._shapes import read_point
-from ._site import Distance, read_site
+from ._site import Distance, Site, read_site
 from ._yaml import Node
 from .files import Files
-from .model import TeamSpec
+from .model import Place, TeamSpec
 
 TEAM_KEYS = (
     "name",
@@ -35,14 +38,16 @@ TEAM_KEYS = (
 def read_team(
     name: str,
     node: Node,
+    starts: int,
     outline: Region | None,
     spare: Point | None,
-    world: World,
+    kinds: Kinds,
     distance: Distance,
     files: Files,
 ) -> TeamSpec:
     """`outline` is the team's region as written. `spare` is a location, if it has no ground."""
     keys, context = node.mapping(TEAM_KEYS), f"team {name!r}: "
+    world = kinds.worlds[kinds.smallest]
     is_external = "external" in keys and keys["external"].boolean()
     if is_external and "values" in keys:
         keys["values"].fail(f"{context}an external team's values come from its own node")
@@ -70,8 +75,26 @@ def read_team(
         spec["empty_value"] = keys["empty_value"].number()
     if "noise" in keys:
         spec["noise"] = keys["noise"].not_negative()
+    spec["places"] = _places(spec["location"], site, kinds)
     weight = keys["weight"].positive() if "weight" in keys else 1.0
-    return TeamSpec(name, weight, *_read_limits(keys, context), **spec)
+    return TeamSpec(name, weight, *_read_limits(keys, starts, context), **spec)
+
+
+def _places(location: Point, site: Site | None, kinds: Kinds) -> dict[str, Place]:
+    """Return where each kind can be in a team. One that is too large to be there is left out."""
+    places = {}
+    for kind, world in kinds.worlds.items():
+        if world.robot.radius == kinds.worlds[kinds.smallest].robot.radius:
+            places[kind] = Place(location, site.room if site else None)
+        elif site is not None:
+            with suppress(InputError):
+                room = world.room_in(site.region)
+                parts = world.part_of(np.array([location, room.middle]))
+                is_there = parts[0] == parts[1] and world.fits_at(np.array(location))
+                places[kind] = Place(location if is_there else room.middle, room)
+        elif world.fits_at(np.array(location)):
+            places[kind] = Place(location, None)
+    return places
 
 
 def _read_location(node: Node, room: Region | None, world: World, context: str) -> Point:
@@ -83,7 +106,7 @@ def _read_location(node: Node, room: Region | None, world: World, context: str) 
     return location
 
 
-def _read_limits(keys: dict[str, Node], context: str) -> tuple[int, int | None]:
+def _read_limits(keys: dict[str, Node], starts: int, context: str) -> tuple[int, int | None]:
     least = keys["min_robots"].whole(_limits.ROBOTS) if "min_robots" in keys else 1
     most = None
     if "max_robots" in keys and not keys["max_robots"].is_null:
@@ -91,12 +114,7 @@ def _read_limits(keys: dict[str, Node], context: str) -> tuple[int, int | None]:
         if most < least:
             keys["max_robots"].fail(f"{context}max_robots is {most}, below min_robots, {least}")
     if "values" in keys:
-        capacity, robots = len(keys["values"].items()) - 1, keys["robots"]
-        starts = (
-            len(robots.items())
-            if isinstance(robots.content, list)
-            else robots.whole(_limits.ROBOTS)
-        )
+        capacity = len(keys["values"].items()) - 1
         if capacity < max(least, starts):
             keys["values"].fail(
                 f"{context}'values' lists F(0), F(1), ... and must reach F({max(least, starts)}), "

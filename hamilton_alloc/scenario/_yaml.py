@@ -75,6 +75,12 @@ class Node:
             self._expected(f"one of {', '.join(options)}")
         return options[options.index(self.text().lower())]
 
+    def one_of(self, names: Collection[str], what: str) -> str:
+        """Read a name that the file has declared, such as a kind's."""
+        if self.text() not in names:
+            self.fail(f"unknown {what} {self.text()!r}{suggestion(self.text(), names)}")
+        return self.text()
+
     def boolean(self) -> bool:
         if self.text().lower() not in _BOOLEANS:
             self._expected("true or false")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from ..ground.region import Region
-from ..motion.robot import RobotModel
+from ..motion.kinds import Kinds
 from ._shapes import read_region
 from ._yaml import Node
 
@@ -32,7 +32,7 @@ class Flaws:
     obstacles: tuple[Unmapped, ...] = ()
 
 
-def read_flaws(node: Node | None, robot: RobotModel) -> Flaws:
+def read_flaws(node: Node | None, kinds: Kinds) -> Flaws:
     keys = node.mapping([each.name for each in fields(Flaws)]) if node and not node.is_null else {}
     flaws = Flaws(
         obstacles=tuple(
@@ -46,9 +46,10 @@ def read_flaws(node: Node | None, robot: RobotModel) -> Flaws:
     )
     if flaws.delay > _LONGEST_DELAY:
         keys["delay"].fail(f"'delay' is in seconds, and must be at most {_LONGEST_DELAY:g}")
-    if flaws.dead_band >= robot.max_speed:
+    slowest = min(world.robot.max_speed for world in kinds.worlds.values())
+    if flaws.dead_band >= slowest:
         keys["dead_band"].fail(
-            f"'dead_band' must be below max_speed, {robot.max_speed:g}, or no robot could move"
+            f"'dead_band' must be below max_speed, {slowest:g}, or no robot could move"
         )
     return flaws
 

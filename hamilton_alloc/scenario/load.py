@@ -1,6 +1,7 @@
 """Reads a scenario file into a `Scenario`."""
 
 import os
+from collections import Counter
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -10,13 +11,17 @@ from ..coordination.allocator.settings import Settings
 from ..coordination.machine import Timeouts
 from ..coverage import Region
 from ..errors import InputError
+from ..motion.kinds import Kinds
 from ..motion.robot import RobotModel
+from ..motion.world import World
 from ..package import data_folder
 from ..spelling import suggestion
 from . import _limits
 from ._checks import check_limits, check_poses
 from ._events import absent_at_first, read_edges, read_events
+from ._kinds import KindSpec, read_kinds
 from ._layout import spare_locations
+from ._robots import read_robots
 from ._shapes import read_point, read_region
 from ._site import read_distance
 from ._teams import TEAM_KEYS, read_team
@@ -26,7 +31,6 @@ from .files import Files, decode, read_bytes
 from .flaws import read_flaws
 from .model import Scenario, TeamSpec
 from .names import Names
-from .robots import read_model, read_robots
 
 FORMAT_VERSION = 1
 LARGEST_SEED = 2**53
@@ -34,6 +38,7 @@ _KEYS = (
     "version",
     "seed",
     "robot",
+    "kinds",
     "distance",
     "world",
     "teams",
@@ -82,26 +87,32 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         for name, entry in entries.items()
         if "region" in entry
     }
-    model, interface = read_model(keys.get("robot"), _default_radius(list(outlines.values())))
-    robots = read_robots({name: e["robots"] for name, e in entries.items()}, interface, robot_names)
+    radius = _default_radius(list(outlines.values()))
+    specs = read_kinds(keys.get("robot"), keys.get("kinds"), radius)
+    robots = read_robots({name: e["robots"] for name, e in entries.items()}, specs, robot_names)
 
     points = [read_point(entry["location"]) for entry in entries.values() if "location" in entry]
     points += [robot.pose[:2] for robot, _ in robots if robot.pose]
     contents = [region.geometry for region in outlines.values()] + [
         shapely.Point(p) for p in points
     ]
-    world = read_world(keys.get("world"), model, contents, files)
+    worlds = _read_worlds(keys.get("world"), specs, contents, files)
+    kinds = Kinds(worlds, {robot.name: robot.kind for robot, _ in robots})
+    world = worlds[kinds.largest]
     homeless = [
         name for name, entry in entries.items() if not entry.keys() & {"region", "location"}
     ]
     spares = {}
     if homeless:
-        taken = [Region(shape.buffer(model.radius)) for shape in contents]
+        taken = [Region(shape.buffer(world.robot.radius)) for shape in contents]
         spots = spare_locations(world, taken, len(homeless), len(robots) // len(nodes) + 1)
         spares = dict(zip(homeless, spots, strict=True))
     distance = read_distance(keys.get("distance"))
+    starts = Counter(robot.team for robot, _ in robots)
     teams = {
-        name: read_team(name, node, outlines.get(name), spares.get(name), world, distance, files)
+        name: read_team(
+            name, node, starts[name], outlines.get(name), spares.get(name), kinds, distance, files
+        )
         for name, node in nodes.items()
     }
 
@@ -120,13 +131,13 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         keys["seed"].whole(LARGEST_SEED) if "seed" in keys else 0,
         teams,
         {robot.name: robot for robot, _ in robots},
-        world,
+        kinds,
         settings,
         [event for event, _ in events],
         _read_transfer_cost(keys.get("transfer_cost"), homeless),
         _read_timeouts(keys.get("timeouts")),
         "unseen_robots" in keys and keys["unseen_robots"].choice(["ignore", "wait"]) == "wait",
-        read_flaws(keys.get("simulation"), model),
+        read_flaws(keys.get("simulation"), kinds),
         text,
         files.used,
     )
@@ -152,6 +163,18 @@ def _team_nodes(node: Node, names: Names) -> dict[str, Node]:
     return {
         names.declare(item.mapping(TEAM_KEYS, ["name", "robots"])["name"]): item
         for item in node.items()
+    }
+
+
+def _read_worlds(
+    node: Node | None, kinds: dict[str, KindSpec], contents: list[shapely.Geometry], files: Files
+) -> dict[str, World]:
+    """Return the one floor, as each kind finds it."""
+    largest = max((kind.model for kind in kinds.values()), key=lambda model: model.radius)
+    world = read_world(node, largest, contents, files)
+    return {
+        name: world if kind.model is largest else World(kind.model, world.free)
+        for name, kind in kinds.items()
     }
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +20,22 @@ from ..coordination.team.machine import TeamConfig
 from ..coordination.team.missions import CoverageMission, Parked, PlacedMission
 from ..coverage import Coverage, Density, Region
 from ..errors import InputError
+from ..motion.kinds import Kinds, Models
 from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
+from ._robots import RobotSpec
 from ._site import Site
 from .flaws import Flaws
-from .robots import RobotSpec
 
 Missions = Mapping[str, Mission | Sequence[float]]
+
+
+class Place(NamedTuple):
+    """Where robots of one kind are in a team."""
+
+    location: Point
+    room: Region | None
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class TeamSpec:
     min_robots: int
     max_robots: int | None
     location: Point
+    places: Mapping[str, Place]  # For each kind that fits there.
     site: Site | None = None
     coverage: Coverage | None = None
     values: Sequence[float] | None = None
@@ -76,7 +86,7 @@ class Scenario:
     seed: int
     teams: Mapping[str, TeamSpec]
     robots: Mapping[str, RobotSpec]
-    world: World
+    kinds: Kinds
     settings: Settings
     events: Sequence[Event]
     transfer_cost: tuple[float, float]  # Fixed, and per metre.
@@ -85,6 +95,15 @@ class Scenario:
     flaws: Flaws
     text: str
     files: Mapping[str, bytes]
+
+    @property
+    def world(self) -> World:
+        """The world as the smallest robots find it."""
+        return self.kinds.worlds[self.kinds.smallest]
+
+    @property
+    def models(self) -> Models:
+        return self.kinds.models(self.robots)
 
     def mission(self, team: str) -> Mission:
         """Return a team's mission as the run starts."""
@@ -137,7 +156,7 @@ class Scenario:
             t.name: Terms(t.min_robots, t.max_robots, t.location, not t.is_external)
             for t in self.teams.values()
         }
-        return Geography(self.world, terms, *self.transfer_cost)
+        return Geography(self.kinds, terms, *self.transfer_cost)
 
     @cached_property
     def team_corners(self) -> Floats:
@@ -166,12 +185,12 @@ class Scenario:
         """One (x, y, yaw) row for each robot. Those without a pose are scattered by the seed."""
         random = np.random.default_rng(self.seed)
         poses = {name: robot.pose for name, robot in self.robots.items() if robot.pose}
-        grid = StartingGrid(self.world, (pose[:2] for pose in poses.values()), random)
-        unplaced: dict[str, list[str]] = {team: [] for team in self.teams}
+        grid = StartingGrid(self.kinds, (pose[:2] for pose in poses.values()), random)
+        unplaced: dict[tuple[str, str], list[str]] = {}
         for robot in (robot for robot in self.robots.values() if robot.pose is None):
-            unplaced[robot.team].append(robot.name)
-        for team, names in unplaced.items():
-            points = grid.place(team, len(names), self.teams[team].room, self.teams[team].location)
+            unplaced.setdefault((robot.team, robot.kind), []).append(robot.name)
+        for (team, kind), names in unplaced.items():
+            points = grid.place(team, kind, len(names), *self.teams[team].places[kind])
             for name, (x, y) in zip(names, points, strict=True):
                 poses[name] = x, y, random.uniform(-np.pi, np.pi)
         return np.array([poses[name] for name in self.robots]).reshape(-1, 3)
@@ -185,7 +204,7 @@ class Scenario:
     def fleet_config(self, robots: Mapping[str, Listing]) -> FleetConfig:
         withdrawn = self.settings.absent_robots
         return FleetConfig(
-            robots, list(self.robots), self.world, self.timeouts, self.waits_for_unseen, withdrawn
+            robots, list(self.robots), self.kinds, self.timeouts, self.waits_for_unseen, withdrawn
         )
 
     def team_config(self, team: str, mission: Mission | None = None) -> TeamConfig:

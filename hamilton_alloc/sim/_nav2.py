@@ -21,7 +21,7 @@ class Nav2:
             for name in self._names
             if scenario.robots[name].interface.command_type == "nav2"
         }
-        self._navigator, self._unmapped = Navigator(scenario.world), scenario.flaws.obstacles
+        self._navigator, self._unmapped = Navigator(scenario.kinds), scenario.flaws.obstacles
         self._spacing = scenario.world.robot.radius / 2
         self._present: list[bool] = []
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, to_complex, to_vectors, wrapped
 from ..coordination.machine import CONTROL_PERIOD
+from ..motion.kinds import Models
 from ..motion.kinematics import COMMAND_TIMEOUT, accelerate, chord
-from ..motion.robot import RobotModel
 from ..scenario.flaws import Flaws
 
 Rows = int | list[int] | slice
@@ -16,14 +16,14 @@ _INSTANT = 1e-9
 
 
 class Bodies:
-    """The true poses (x, y, yaw) of identical robots."""
+    """The true poses (x, y, yaw) of robots."""
 
     def __init__(
-        self, robot: RobotModel, poses: Floats, flaws: Flaws | None = None, seed: int = 0
+        self, models: Models, poses: Floats, flaws: Flaws | None = None, seed: int = 0
     ) -> None:
         self.poses = np.array(poses, dtype=float).reshape(-1, 3)
         self.velocities = np.zeros_like(self.poses)
-        self._robot, self._flaws = robot, flaws or Flaws()
+        self._models, self._flaws = models, flaws or Flaws()
         self._random = np.random.default_rng([seed, 1])
         self._time = 0.0
         self._commands = np.zeros_like(self.poses)
@@ -57,15 +57,17 @@ class Bodies:
         self._move_until(end)
 
     def _move_until(self, time: float) -> None:
-        robot, flaws, seconds = self._robot, self._flaws, time - self._time
+        models, flaws, seconds = self._models, self._flaws, time - self._time
         if seconds < _INSTANT:
             return
         self._commands[self._time - self._commanded_at >= COMMAND_TIMEOUT - _INSTANT] = 0
         self._time = time
-        wanted = to_complex(self._commands * [1, robot.model == "holonomic", 0])
+        wanted = self._commands[:, 0] + 1j * self._commands[:, 1] * models.is_holonomic
         speed = abs(wanted)
-        wanted *= (speed >= flaws.dead_band) * robot.max_speed / np.maximum(speed, robot.max_speed)
-        rate = self._commands[:, 2].clip(-robot.max_turn_rate, robot.max_turn_rate)
+        wanted *= (
+            (speed >= flaws.dead_band) * models.max_speed / np.maximum(speed, models.max_speed)
+        )
+        rate = self._commands[:, 2].clip(-models.max_turn_rate, models.max_turn_rate)
 
         before = to_complex(self.velocities)
         reached, mean = accelerate(before, wanted, flaws.max_acceleration, seconds)

@@ -51,7 +51,7 @@ class Simulation:
         remembers: bool = False,
     ) -> None:
         self.bodies = Bodies(
-            scenario.world.robot, scenario.starting_poses, scenario.flaws, scenario.seed
+            scenario.models, scenario.starting_poses, scenario.flaws, scenario.seed
         )
         self.scanners, self.nav2 = Scanners(scenario, self.bodies.late_reports), Nav2(scenario)
         self.listeners: list[Callable[[Message], None]] = []
@@ -183,4 +183,5 @@ def time_limit(scenario: Scenario) -> float:
     poses = scenario.starting_poses[:, :2]
     extent = max(abs(poses - point).max(initial=0) for point in points)
     last_event = max((event.at for event in scenario.events), default=0)
-    return float(last_event + 600 + 20 * extent / scenario.world.robot.max_speed)
+    slowest = min(world.robot.max_speed for world in scenario.kinds.worlds.values())
+    return float(last_event + 600 + 20 * extent / slowest)

@@ -24,7 +24,7 @@ _WORLD_SYSTEMS = {
 
 def world_sdf(scenario: Scenario) -> str:
     """Return the world. Teams' regions are outlined on the floor."""
-    if scenario.world.robot.model != "unicycle":
+    if scenario.models.is_holonomic.any():
         raise InputError(f"{scenario.name}: Gazebo's robots have two wheels; use model: unicycle")
     radius = scenario.world.robot.radius
     root = xml.Element("sdf", {"version": "1.9", "xmlns:hamilton_alloc": _NAMESPACE})
@@ -50,7 +50,9 @@ def world_sdf(scenario: Scenario) -> str:
     if scenario.world.free is not None:
         _, walls = _static_model(world, "the-walls")
         sides = wall_sides(scenario.world.free, poses[:, :2], tolerance=radius)
-        _add_outline(walls, sides, radius / 10, 2 * radius, is_solid=True)
+        _add_outline(
+            walls, sides, radius / 10, 2 * scenario.models.radius.max(initial=radius), is_solid=True
+        )
     for name, team in scenario.teams.items():
         if team.region is not None:
             model, link = _static_model(world, f"region-{ros_name(name)}")
@@ -60,9 +62,8 @@ def world_sdf(scenario: Scenario) -> str:
 
     template = Template((data_folder("resource") / "robot.sdf").read_text("utf-8"))
     for name, (x, y, yaw) in zip(scenario.robots, poses, strict=True):
-        model_text = template.substitute(
-            _robot_sizes(radius), name=ros_name(name), x=x, y=y, yaw=yaw
-        )
+        sizes = _robot_sizes(scenario.kinds.model_of(name).radius)
+        model_text = template.substitute(sizes, name=ros_name(name), x=x, y=y, yaw=yaw)
         world.append(xml.fromstring(model_text))
     xml.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + xml.tostring(root, "unicode") + "\n"

@@ -20,9 +20,8 @@ class Scanners:
     """One for each robot that has a `scan_topic`. `late_reports` is by how many steps they lag."""
 
     def __init__(self, scenario: Scenario, late_reports: int) -> None:
-        robots, self._radius = scenario.robots.values(), scenario.world.robot.radius
+        robots, self._radii = scenario.robots.values(), scenario.models.radius
         self._rows = {r.name: row for row, r in enumerate(robots) if r.interface.scan_topic}
-        self.limits = self._radius / 2, max(3.5, 20 * self._radius)
         solids = [(each.region, each.since, each.until) for each in scenario.flaws.obstacles]
         solids += [(scenario.world.free, 0, math.inf)] if scenario.world.free and self._rows else []
         self._solids = [(*_sides_of(region), since, until) for region, since, until in solids]
@@ -41,11 +40,11 @@ class Scanners:
 
     def _scan(self, time: float, poses: Floats, row: int) -> Scan:
         origin, rays = complex(*poses[row, :2]), np.exp(1j * (poses[row, 2] + ANGLES))[:, None]
-        reach = self.limits[1]
+        nearest, reach = limits = self._radii[row] / 2, max(3.5, 20 * self._radii[row])
         view = shapely.box(*(poses[row, :2] - reach), *(poses[row, :2] + reach))
         # In each ray's own frame, it runs along the real axis.
         centres = (np.delete(to_complex(poses), row) - origin) / rays
-        chords = self._radius**2 - centres.imag**2
+        chords = np.delete(self._radii, row) ** 2 - centres.imag**2
         found = [np.where(chords > 0, centres.real - np.sqrt(abs(chords)), np.inf)]
         for sides, index, since, until in self._solids:
             if since <= time < until:
@@ -57,7 +56,7 @@ class Scanners:
         ranges = distances.min(axis=1, where=distances > 0, initial=np.inf)
         ranges += self._random.normal(0, _NOISE, len(ranges))
         ranges[ranges > reach] = np.inf
-        return Scan(0j, ANGLES, ranges * (ranges > self.limits[0]), self.limits)
+        return Scan(0j, ANGLES, ranges * (ranges > nearest), limits)
 
 
 def _sides_of(region: Region) -> tuple[Complexes, shapely.STRtree]:

@@ -18,7 +18,9 @@ class Window:
             points = np.vstack([points, np.reshape(scenario.world.free.bounds, (2, 2))])
         low, high = points.min(axis=0), points.max(axis=0)
         self._centre = (low + high) / 2
-        self.scale = _USED / float((high - low).max() + 10 * scenario.world.robot.radius)
+        self.scale = _USED / float(
+            (high - low).max() + 10 * scenario.kinds.worlds[scenario.kinds.largest].robot.radius
+        )
         """Turtlesim units per metre."""
 
     def to_window(self, point: Floats) -> Floats:

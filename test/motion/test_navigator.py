@@ -4,6 +4,7 @@ import shapely
 from scipy.spatial.distance import pdist
 
 from hamilton_alloc.coverage import Region
+from hamilton_alloc.motion.kinds import Kinds
 from hamilton_alloc.motion.navigator import Navigator, RobotState
 from hamilton_alloc.motion.robot import RobotModel
 from hamilton_alloc.motion.world import World
@@ -28,8 +29,10 @@ def drive(model, free, starts, goals, seed=0, limit=300):
     robot, goals = RobotModel(model, RADIUS), np.array(goals, float)
     yaws = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(goals))
     bodies, navigator = (
-        Bodies(robot, np.column_stack([starts, yaws])),
-        Navigator(World(robot, free)),
+        Bodies(
+            Kinds.identical(World(robot)).models(map(str, starts)), np.column_stack([starts, yaws])
+        ),
+        Navigator(Kinds.identical(World(robot, free))),
     )
     names, walls = [str(i) for i in range(len(goals))], free and free.geometry.boundary
     for step in range(10 * limit):
@@ -112,7 +115,8 @@ def test_poses_of_unequal_age_cause_no_contact(seed):
     random, robot = np.random.default_rng(seed), RobotModel(MODELS[seed % 2], RADIUS, 0.5)
     angles = 2 * np.pi * np.arange(10) / 10 + random.uniform(0, 0.2, 10)
     starts = np.column_stack([np.cos(angles), np.sin(angles), angles])
-    bodies, navigator = Bodies(robot, starts), Navigator(World(robot))
+    kinds = Kinds.identical(World(robot))
+    bodies, navigator = Bodies(kinds.models(map(str, starts)), starts), Navigator(kinds)
     history, ages = [starts] * 3, random.integers(0, 3, 10)
     for step in range(200):
         poses = np.array([history[-1 - age][row] for row, age in enumerate(ages)])

@@ -1,12 +1,17 @@
 import numpy as np
 import pytest
 
+from hamilton_alloc.motion.kinds import Kinds
 from hamilton_alloc.motion.robot import RobotModel
+from hamilton_alloc.motion.world import World
 from hamilton_alloc.sim.bodies import Bodies
 
 
 def drive(model, twist, steps, *, renew=True):
-    bodies = Bodies(RobotModel(model, max_speed=0.2, max_turn_rate=2.0), np.zeros((1, 3)))
+    bodies = Bodies(
+        Kinds.identical(World(RobotModel(model, max_speed=0.2, max_turn_rate=2.0))).models(["one"]),
+        np.zeros((1, 3)),
+    )
     for step in range(steps):
         if renew or step == 0:
             bodies.command(0, np.array(twist, float))

@@ -7,6 +7,7 @@ from hamilton_alloc.analysis.builder import RecordingBuilder
 from hamilton_alloc.scenario.files import Files
 from hamilton_alloc.scenario.load import parse_scenario
 from hamilton_alloc.sim.driver import Simulation
+from support.contact import assert_no_contact
 
 ROOT = Path(__file__).resolve().parents[2]
 QUICK_ROBOT = {"model": "holonomic", "radius": 0.05, "max_speed": 0.6}
@@ -109,12 +110,8 @@ class Run(Simulation):
         return self.bodies.poses[list(self.scenario.robots).index(robot), :2].copy()
 
     def assert_nothing_was_touched(self):
-        checks, radius = (
-            self.seen.finish(self.scenario, "optimal").checks,
-            self.scenario.world.robot.radius,
-        )
-        assert checks.min_separation >= 2 * radius
-        assert self.scenario.world.free is None or checks.min_clearance >= radius
+        poses = self.seen.finish(self.scenario, "optimal").poses
+        assert_no_contact(poses[..., :2], self.scenario)
 
     def reports(self, text):
         return any(text in problem for problem in self.problems())

@@ -19,7 +19,9 @@ class Exchanges:
 
     def hear(self, proposal: Exchange) -> None:
         is_recent = abs(self._clock.now - proposal.stamp) <= self._timeouts.command
-        if is_recent and proposal.first_team != proposal.second_team:
+        kinds = self._geography.kinds
+        are_alike = kinds.of(proposal.first) == kinds.of(proposal.second)
+        if is_recent and are_alike and proposal.first_team != proposal.second_team:
             self._proposals.append(proposal)
 
     def forget(self) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from ...allocation import Graph
 from ...arrays import Floats, Point
 from ...errors import InputError
+from ...motion.kinds import Kinds
 from ...motion.world import World
 
 Edges = Sequence[tuple[str, str]] | None
@@ -76,10 +77,14 @@ class Event:
 class Geography:
     """How far apart the teams are, and so what a transfer costs."""
 
-    world: World
+    kinds: Kinds
     terms: Mapping[str, Terms]
     fixed_cost: float = 0.0
     cost_per_metre: float = 0.0
+
+    @property
+    def world(self) -> World:
+        return self.kinds.worlds[self.kinds.smallest]
 
     def distance(self, a: str, b: str) -> float:
         """The driving distance: infinite if walls part the teams, 0 if one has no place."""

@@ -36,7 +36,7 @@ def run_trials(
             elif trial.goal is None or now - trial.aimed_at > _PERSISTENCE:
                 if directions is None:
                     directions = navigator.freest_directions(
-                        scene.poses, scene.slack, scene.handling, scene.zones
+                        scene.names, scene.poses, scene.slack, scene.handling, scene.zones
                     )
                 trial.goal = position[:2] + reach * to_vectors(np.exp(1j * directions[place]))
                 trial.aimed_at = now

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Point
 from ...motion.handling import Handling, Zones
-from ...motion.robot import RobotModel
+from ...motion.kinds import Kinds
 from ..machine import CONTROL_PERIOD, Clock, Timeouts
 from ..messages import FleetState, LastSeen, Zone
 from ..whereabouts import longest_drift
@@ -30,10 +30,10 @@ class Scene(NamedTuple):
 
 
 class Floor:
-    def __init__(self, robot: RobotModel, clock: Clock, timeouts: Timeouts) -> None:
+    def __init__(self, kinds: Kinds, clock: Clock, timeouts: Timeouts) -> None:
         self.heard_of: dict[str, Point] = {}
         """Where other nodes have seen robots."""
-        self._robot, self._clock, self._timeouts = robot, clock, timeouts
+        self._kinds, self._clock, self._timeouts = kinds, clock, timeouts
 
     def hear_fleet(self, state: FleetState, age: float) -> None:
         for name, (x, y, _) in state.sightings.items():
@@ -52,21 +52,22 @@ class Floor:
         return self._clock.since(("pose", name)) <= self._timeouts.pose
 
     def scene(self, tracker: Tracker, zones: Sequence[Zone], peers: Mapping[str, Leeway]) -> Scene:
-        robot, rows = self._robot, np.flatnonzero(~np.isnan(tracker.poses[:, 0]))
+        rows = np.flatnonzero(~np.isnan(tracker.poses[:, 0]))
         own = dict.fromkeys(tracker.robots[row] for row in rows.tolist())
         others = [name for name in self.heard_of if name not in own]
         leeway = [peers.get(name, Leeway()) for name in others]
         names, count = [*own, *others], len(rows)
+        models = self._kinds.models(names)
 
         poses = np.zeros((len(names), 3))
         poses[:count] = tracker.poses[rows]
         poses[count:, :2] = np.reshape([self.heard_of[name] for name in others], (-1, 2))
         ages = np.append(tracker.ages[rows], [self._clock.since(("pose", n)) for n in others])
-        unobserved = robot.max_speed * (ages - 2 * CONTROL_PERIOD)
-        slack = np.clip(unobserved, 0, longest_drift(robot, self._timeouts))
+        unobserved = models.max_speed * (ages - 2 * CONTROL_PERIOD)
+        slack = np.clip(unobserved, 0, longest_drift(models, self._timeouts))
         slack[count:] += np.multiply([each.stopping for each in leeway], unobserved[count:] > 0)
 
-        handling, measured = Handling.ideal(robot, len(names)), tracker.handling()
+        handling, measured = Handling.ideal(models), tracker.handling()
         for field in fields(Handling):
             getattr(handling, field.name)[:count] = getattr(measured, field.name)[rows]
         handling.margin[count:] = [each.margin for each in leeway]

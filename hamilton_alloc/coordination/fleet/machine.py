@@ -8,8 +8,8 @@ from itertools import compress
 import numpy as np
 
 from ...arrays import Floats, Point, Pose, from_points
+from ...motion.kinds import Kinds
 from ...motion.navigator import Navigator, RobotState
-from ...motion.world import World
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
 from ..messages import (
     Exchange,
@@ -45,7 +45,7 @@ _LONGEST_STEP = 2.0
 class FleetConfig:
     robots: Mapping[str, Listing]  # Those that this adapter drives.
     expected: Collection[str]  # Every robot in the world, other adapters' included.
-    world: World
+    kinds: Kinds
     timeouts: Timeouts
     waits_for_unseen: bool = False
     withdrawn: Collection[str] = ()  # Until the allocator says otherwise.
@@ -74,15 +74,15 @@ class FleetMachine:
         self._clock = clock = Clock()
         self._copy = RosterCopy(clock, timeouts)
         self._orders = Orders(clock, timeouts)
-        self._floor = Floor(config.world.robot, clock, timeouts)
+        self._floor = Floor(config.kinds, clock, timeouts)
         self._peers = Peers({*config.expected} - {*self.robots}, self._copy, clock, timeouts)
         records = memory.recall() if memory else {}
-        self._tracker = Tracker(config.robots, records, config.world, timeouts.pose)
-        self._navigator = Navigator(config.world)
+        self._tracker = Tracker(config.robots, records, config.kinds, timeouts.pose)
+        self._navigator = Navigator(config.kinds)
         by_nav2 = [name for name, listing in config.robots.items() if listing.uses_nav2]
-        self._errands = Errands(by_nav2, config.world.robot, self._navigator)
+        self._errands = Errands(by_nav2, config.kinds, self._navigator)
         scanning = [name for name, listing in config.robots.items() if listing.has_scanner]
-        self._surroundings = Surroundings(scanning, config.world, clock, timeouts)
+        self._surroundings = Surroundings(scanning, config.kinds, clock, timeouts)
         self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
         self._unseen: set[str] = set()
@@ -219,8 +219,9 @@ class FleetMachine:
 
     def _sensed(self, scene: Scene) -> Scene:
         surroundings, widths = self._surroundings, scene.slack + scene.handling.margin
-        robots = np.column_stack([scene.poses[:, :2], widths])
-        surroundings.step(self._tracker, robots, self._navigator.avoid)
+        surroundings.step(
+            self._tracker, scene.names, scene.poses[:, :2], widths, self._navigator.avoid
+        )
         returns = surroundings.returns(scene.names, scene.poses, scene.handling)
         return scene._replace(handling=replace(scene.handling, returns=returns))
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Floats, Point, norm
 from ...coverage import Cells
 from ...motion.fixed_robots import FixedRobots
+from ...motion.kinds import Kinds
 from ...motion.navigator import RobotState
 from ...motion.world import World
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts
@@ -205,7 +206,10 @@ class TeamMachine:
         situation = self._quoting.revision, len(quoted), dropouts
         if self._usable is None or self._usable[0] != situation:
             robot = self._config.world.robot
-            slack = np.full(len(dropouts), longest_drift(robot, self._config.timeouts))
+            slack = longest_drift(
+                Kinds.identical(self._config.world).models([""] * len(dropouts)),
+                self._config.timeouts,
+            )
             blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
             self._usable = situation, self.mission._stations_clear_of(blocked, quoted)
         return self._usable[1]

@@ -45,7 +45,7 @@ def turtlesim(setup: Setup) -> Any:
         package="turtlesim",
         executable="turtlesim_node",
         namespace=setup.namespace,
-        parameters=[background, {"holonomic": setup.scenario.world.robot.model == "holonomic"}],
+        parameters=[background, {"holonomic": bool(setup.scenario.models.is_holonomic.any())}],
     )
 
 

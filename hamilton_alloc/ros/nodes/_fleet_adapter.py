@@ -11,8 +11,8 @@ from ...arrays import Pose
 from ...coordination.fleet.machine import FleetMachine
 from ...coordination.fleet.sensing.scan import Scan
 from ...coordination.machine import CONTROL_PERIOD, Finding, Level
+from ...scenario.interface import Interface
 from ...scenario.names import pick
-from ...scenario.robots import Interface
 from ...sim.turtlesim import Window
 from ..robots.inlets import Inlets
 from ..robots.link import RobotLink
@@ -46,7 +46,8 @@ class FleetAdapter(MachineNode):
             list(_INTERFACES),
         )
         names = pick(chosen, scenario.robots, "robot") or list(scenario.robots)
-        scenario.world.prepare()
+        for world in scenario.kinds.worlds.values():
+            world.prepare()
         window = Window(scenario) if interface == "turtlesim" else None
         self._patience = scenario.timeouts.pose
         self._links, listings, inlets = {}, {}, Inlets(self)

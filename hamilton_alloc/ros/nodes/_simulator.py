@@ -32,7 +32,7 @@ class Simulator(BaseNode):
         if not 0 < speed < math.inf:
             raise InputError(f"parameter speed must be positive and finite, not {speed}")
         self._bodies = Bodies(
-            scenario.world.robot, scenario.starting_poses, scenario.flaws, scenario.seed
+            scenario.models, scenario.starting_poses, scenario.flaws, scenario.seed
         )
         self._robots, self._outbox = list(scenario.robots), Outbox(self, [GroundTruth])
         self._ticks = 0

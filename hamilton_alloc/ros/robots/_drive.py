@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from ...arrays import Pose
 from ...coordination.fleet.nav2.outcome import Outcome
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ._diagnosis import Diagnosis
 
 

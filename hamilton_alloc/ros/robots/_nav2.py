@@ -14,7 +14,7 @@ from unique_identifier_msgs.msg import UUID
 
 from ...arrays import Pose
 from ...coordination.fleet.nav2.outcome import Outcome
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ..transport import latched, newest_only
 from ._diagnosis import Diagnosis, why_unserved
 from ._drive import Command, Drive

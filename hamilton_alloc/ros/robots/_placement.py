@@ -22,7 +22,11 @@ def doubts_about_place(
     scenario: Scenario, name: str, poses: Mapping[str, Pose]
 ) -> tuple[float | None, list[Diagnosis]]:
     """Return a robot's distance to the nearest wall, negative off the floor, and what is wrong."""
-    free, radius, spec = scenario.world.free, scenario.world.robot.radius, scenario.robots[name]
+    free, radius, spec = (
+        scenario.world.free,
+        scenario.kinds.model_of(name).radius,
+        scenario.robots[name],
+    )
     point = np.array(poses[name][:2])
     clearance, causes = None, []
     if free is not None:

@@ -11,7 +11,7 @@ from ...arrays import Floats
 from ...bags.wire import decode_time
 from ...coordination.fleet.sensing.scan import Scan
 from ...errors import RunError
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ..transport import newest_only
 from ._diagnosis import Diagnosis, why_absent
 from ._tf_tree import SHARED_TOPIC, TfTree

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...arrays import Pose
 from ...bags.wire import decode_time, yaw_of
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ..transport import newest_only
 from ._diagnosis import Diagnosis, why_absent
 from .inlets import Inlets

@@ -7,7 +7,7 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ._diagnosis import Diagnosis, type_name, why_unheard
 from ._drive import Command, Drive
 

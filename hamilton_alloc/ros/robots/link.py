@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Pose
 from ...coordination.fleet.sensing.scan import Scan
-from ...scenario.robots import Interface
+from ...scenario.interface import Interface
 from ...sim.turtlesim import Window
 from ._drive import Command
 from ._kinds import DRIVES, SOURCES

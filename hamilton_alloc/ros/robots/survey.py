@@ -112,13 +112,13 @@ class Survey:
         verdict.clock_offset = float((stamps - times)[stamps > 0].max()) if stamps.any() else None
         gap = float(np.diff(times, append=self._clock()).max())
         verdict.problems += self._doubts_about_timing(verdict, gap)
-        if verdict.noise > max(self._scenario.world.robot.radius, 0.1):
+        if verdict.noise > max(self._scenario.kinds.model_of(self._spec.name).radius, 0.1):
             cause = f"its pose scatters by {verdict.noise:.2f} m: mend its localisation or units"
             verdict.problems.append(Diagnosis(cause))
 
         verdict.clearance, doubts = doubts_about_place(self._scenario, self._name, poses)
         verdict.problems += doubts
-        listed, radius = self._spec.pose, self._scenario.world.robot.radius
+        listed, radius = self._spec.pose, self._scenario.kinds.model_of(self._spec.name).radius
         if listed and not doubts and (away := math.dist(listed[:2], verdict.pose[:2])) > radius:
             cause = f"it stands {away:.2f} m from its listed pose"
             verdict.notes.append(Diagnosis(cause, listing_line(verdict.pose)))

@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from ....arrays import Bools, Complexes, Floats, Point, Pose, to_complex, to_vectors
+from ....motion.kinds import Kinds
 from ....motion.navigator import Course, Navigator, RobotState
-from ....motion.robot import RobotModel
 from ...machine import Finding, Level
 from ..floor import Scene
 from ._errand import Errand
@@ -27,9 +27,9 @@ _TURNS = np.exp(1j * np.radians(sorted(range(-165, 180, 15), key=abs)))
 
 
 class Errands:
-    def __init__(self, robots: Collection[str], robot: RobotModel, navigator: Navigator) -> None:
+    def __init__(self, robots: Collection[str], kinds: Kinds, navigator: Navigator) -> None:
         self._errands = {name: Errand() for name in robots}
-        self._robot, self._navigator = robot, navigator
+        self._kinds, self._navigator = kinds, navigator
         self._held_at: dict[str, float] = {}
         self._aims: dict[str, complex] = {}
         self._aside: dict[str, tuple[Floats, float]] = {}
@@ -117,7 +117,8 @@ class Errands:
         if errand.is_detour and errand.is_under_way:
             return
         goal, ahead = complex(*course.goal), _unit(self._aims[name] - position)
-        hop = max(2 * self._robot.radius, self._robot.max_speed * _STOPPING)
+        robot = self._kinds.model_of(name)
+        hop = max(2 * robot.radius, robot.max_speed * _STOPPING)
         if not errand.is_under_way:
             # Nav2 may set off the way it faces, or straight for the goal.
             stride = min(hop, max(abs(goal - position) - TOLERANCE, 0))
@@ -127,15 +128,18 @@ class Errands:
                 return
         if course.is_aside:  # It must really get there, and Nav2 stops short.
             beyond = to_vectors(np.array([goal + TOLERANCE * _unit(goal - position)]))
-            if self._navigator.has_room(np.array(course.goal), beyond)[0]:
+            if self._navigator.has_room(name, np.array(course.goal), beyond)[0]:
                 goal = complex(*beyond[0])
         errand.head_for(now, position, goal)
 
     def _go_round(self, now: float, scene: Scene, row: int, moves: Complexes) -> None:
         """Make the first of some short moves for which there is room."""
-        errand, position = self._errands[scene.names[row]], complex(*scene.poses[row, :2])
-        is_free = self._are_clear(scene, row, moves, spare=self._robot.radius / 2)
-        is_free &= self._navigator.has_room(scene.poses[row, :2], to_vectors(position + moves))
+        name, position = scene.names[row], complex(*scene.poses[row, :2])
+        errand = self._errands[name]
+        is_free = self._are_clear(scene, row, moves, spare=self._kinds.model_of(name).radius / 2)
+        is_free &= self._navigator.has_room(
+            name, scene.poses[row, :2], to_vectors(position + moves)
+        )
         errand.cancel()
         if is_free.any():
             errand.head_for(now, position, position + complex(moves[is_free][0]), is_detour=True)
@@ -146,20 +150,23 @@ class Errands:
         """Return whether each straight move keeps clear of other robots, or leads from them."""
         is_other, is_foreign = np.arange(len(scene.names)) != row, scene.zones.owners != row
         places = np.concatenate([scene.poses[is_other, :2], scene.zones.centres[is_foreign]])
+        guards = self._kinds.models(scene.names).guard
         widths = np.append(
-            (scene.slack + scene.handling.margin)[is_other], scene.zones.radii[is_foreign]
+            (guards + scene.slack + scene.handling.margin)[is_other],
+            guards.max() + scene.zones.radii[is_foreign],
         )
         offsets, lines = to_complex(places - scene.poses[row, :2]), np.array(moves)[:, None]
         along = (offsets * lines.conj()).real / np.maximum(abs(lines) ** 2, 1e-12)
         gaps = abs(offsets - np.clip(along, 0, 1) * lines) - widths
-        return ((along <= 0) | (gaps > 2 * self._robot.guard + spare)).all(axis=1)
+        return ((along <= 0) | (gaps > guards[row] + spare)).all(axis=1)
 
     def _clear_lane(self, now: float, scene: Scene, row: int, can_yield: Bools) -> None:
         """Send aside the robots that are just ahead of one that Nav2 drives, if there is room."""
-        robot, points = self._robot, to_complex(scene.poses)
+        robot, points = self._kinds.model_of(scene.names[row]), to_complex(scene.poses)
         way = self._aims[scene.names[row]] - points[row]
         heading = _unit(complex(*scene.handling.velocity[row]) or way)
-        width = 2 * robot.clearance + robot.max_speed * robot.reaction_time / 2
+        widest = self._kinds.models(scene.names).clearance.max()
+        width = robot.clearance + widest + robot.max_speed * robot.reaction_time / 2
         length = min(robot.max_speed * _LOOK_AHEAD + width, abs(way) + 2 * robot.radius)
         seen = (points - points[row]) / heading
         is_ahead = can_yield & (seen.real > 0) & (seen.real < length) & (abs(seen.imag) < width)
@@ -167,7 +174,7 @@ class Errands:
             name, side = scene.names[other], math.copysign(1, seen[other].imag)
             spot = points[other] + 1j * heading * (side * (width + robot.radius) - seen[other].imag)
             spots = to_vectors(np.array([spot]))
-            if self._navigator.has_room(scene.poses[other, :2], spots)[0]:
+            if self._navigator.has_room(name, scene.poses[other, :2], spots)[0]:
                 self._aside[name] = spots[0], now + _ASIDE
 
 

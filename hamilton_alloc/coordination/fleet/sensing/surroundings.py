@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from ....arrays import Complexes, Floats, Pose, to_complex, to_vectors, wrapped
 from ....motion.handling import Handling
-from ....motion.world import World
+from ....motion.kinds import Kinds
 from ...machine import CONTROL_PERIOD, Clock, Timeouts
 from ...messages import Obstacles
 from ..tracking.stamps import Stamps
@@ -31,12 +31,13 @@ class Surroundings:
     """`robots` are those of an adapter's that have scanners."""
 
     def __init__(
-        self, robots: Collection[str], world: World, clock: Clock, timeouts: Timeouts
+        self, robots: Collection[str], kinds: Kinds, clock: Clock, timeouts: Timeouts
     ) -> None:
         self.obstacles: Floats = np.zeros((0, 2))
         """Points of all that stays, whichever adapter's robots have seen it."""
-        self._world, self._clock, self._timeouts = world, clock, timeouts
-        self._grain = world.robot.radius / 2
+        self._kinds, self._clock, self._timeouts = kinds, clock, timeouts
+        self._world = kinds.worlds[kinds.smallest]
+        self._grain = self._world.robot.radius / 2
         self._stamps = {robot: Stamps() for robot in robots}
         self._scans: dict[str, tuple[float, Scan]] = {}
         self._hits: dict[str, Complexes] = {}
@@ -67,17 +68,26 @@ class Surroundings:
         """Return the robots that have a scanner, but no recent scan."""
         return [r for r in self._stamps if self._clock.since(("scan", r)) > self._timeouts.scan]
 
-    def step(self, tracker: Tracker, robots: Floats, avoid: Callable[[Floats], None]) -> None:
+    def step(
+        self,
+        tracker: Tracker,
+        names: list[str],
+        points: Floats,
+        widths: Floats,
+        avoid: Callable[[Floats], None],
+    ) -> None:
         """Take in the new scans, and call `avoid` if the obstacles have changed.
 
-        `robots` has (x, y, how far from there it may be) for every robot that is known.
+        Every robot that is known is named, with its point and how far from there it may be.
         """
         if self._stamps:
             self._poses.append((self._clock.elapsed, tracker.poses))
         if self._scans:
-            self._take_scans(tracker, robots)
+            models = self._kinds.models(names)
+            widths = widths + models.radius + models.max_speed * _SWEEP_TIME
+            self._take_scans(tracker, np.column_stack([points, widths]))
         if (self._stamps or self._others) and self._clock.is_due("obstacles", _NEWS_PERIOD):
-            self._gather(robots, avoid)
+            self._gather(points, avoid)
 
     def news(self, now: float, adapter: str) -> list[Obstacles]:
         is_due, self._has_news, own = self._has_news, False, self._own
@@ -88,7 +98,7 @@ class Surroundings:
         if not self._hits and len(self.obstacles) == 0:
             return handling.returns
         nearest = np.full((len(names), _SECTORS), complex(math.nan, math.nan))
-        reach = self._world.robot.guard + handling.stopping_distance + handling.margin
+        reach = self._kinds.models(names).guard + handling.stopping_distance + handling.margin
         remembered, blind = to_complex(self.obstacles), self.blind()
         for row, (name, centre) in enumerate(zip(names, to_complex(poses).tolist(), strict=True)):
             seen = self._hits.get(name, ()) if name not in blind else ()
@@ -107,9 +117,10 @@ class Surroundings:
                 continue
             # Each kept pose was a forecast, for as far ahead as the robot's delay.
             pose, turn_rate = self._pose_at(row, at - delay[row])
-            sweep = Sweep.of(scan, pose, self._world.robot.radius)
+            radius = self._kinds.model_of(name).radius
+            sweep = Sweep.of(scan, pose, radius)
             self._hits[name] = sweep.hits
-            unexplained = self._unexplained(sweep, robots, noise[row], turn_rate)
+            unexplained = self._unexplained(sweep, radius, robots, noise[row], turn_rate)
             self._findings.add(self._clock.elapsed, sweep, unexplained)
         self._scans = {}
 
@@ -122,14 +133,14 @@ class Surroundings:
         return (x, y, wrapped(yaw)), float(abs(turn)) / CONTROL_PERIOD
 
     def _unexplained(
-        self, sweep: Sweep, robots: Floats, noise: float, turn_rate: float
+        self, sweep: Sweep, radius: float, robots: Floats, noise: float, turn_rate: float
     ) -> Complexes:
-        robot, ranges = self._world.robot, abs(sweep.hits - sweep.origin)
-        is_near = ranges < max(_MAPPING_RANGE * robot.radius, 2.5)
+        """`robots` has x, y and the distance within which a return may be from it, for each."""
+        ranges = abs(sweep.hits - sweep.origin)
+        is_near = ranges < max(_MAPPING_RANGE * radius, 2.5)
         points = sweep.hits[is_near]
         misfit = _MISFIT[0] + noise + ranges[is_near] * (_MISFIT[1] + turn_rate * _SWEEP_TIME)
-        widths = robot.radius + robot.max_speed * _SWEEP_TIME + robots[:, 2]
-        gaps = abs(points[:, None] - to_complex(robots)) - widths
+        gaps = abs(points[:, None] - to_complex(robots)) - robots[:, 2]
         # A robot does not explain away what it is about to touch.
         gaps[:, abs(to_complex(robots) - sweep.origin).argmin()] = np.inf
         is_new = gaps.min(axis=1) > misfit

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....arrays import Complexes, Floats, Ints, Pose, from_points, to_complex, to_vectors
 from ....motion.handling import Handling
-from ....motion.robot import RobotModel
+from ....motion.kinds import Models
 from ...machine import CONTROL_PERIOD
 from . import _doubts
 from ._doubts import Doubt
@@ -18,7 +18,6 @@ from ._probation import Disc
 from ._response import Response
 from ._standstill import DeadBands, Freezes
 from ._stillness import Rest
-from .trials import creep_speed
 
 _BASELINE_STEPS = 10
 _LEARN_EVERY = 3
@@ -39,18 +38,19 @@ class Event(NamedTuple):
 
 
 class Estimator:
-    def __init__(self, robots: int, robot: RobotModel, timeout: float) -> None:
+    def __init__(self, models: Models, creep: Floats, timeout: float) -> None:
+        robots = len(creep)
         self.points = np.full(robots, np.nan, dtype=complex)
         self.yaws: Floats = np.zeros(robots)
         """With `points`: each pose as it will be when the next command takes effect."""
         self.reported = np.full((2, robots), np.nan, dtype=complex)
         """The latest position and heading, as reported."""
         self.speed_share = np.ones(robots)
-        self._robot, self._timeout, self._steps = robot, timeout, 0
+        self._models, self._creep, self._timeout, self._steps = models, creep, timeout, 0
         self._response = Response(robots)
         self._filter = PoseFilter(robots, self._response)
-        self._freezes = Freezes(robots, creep_speed(robot), timeout)
-        self._dead_bands = DeadBands(robots, creep_speed(robot))
+        self._freezes = Freezes(creep, timeout)
+        self._dead_bands = DeadBands(creep)
         self._reported_at = np.zeros(robots)
         self._history: deque[tuple[Floats, Complexes]] = deque(maxlen=_BASELINE_STEPS)
 
@@ -116,30 +116,30 @@ class Estimator:
 
     def offsets(self) -> Complexes:
         """Return the way from each estimate to where its commands lead, if that matters."""
-        robot, pose_filter = self._robot, self._filter
+        models, pose_filter = self._models, self._filter
         is_recent = self._response.now - pose_filter.jumped_at < _UNPROVEN_FOR
         offsets = -pose_filter.drift[0] - pose_filter.unproven * is_recent
-        return offsets * (abs(offsets) > robot.guard - robot.radius + self.noise)
+        return offsets * (abs(offsets) > models.guard - models.radius + self.noise)
 
     def stopped_astray(self) -> Ints:
         """Return the rows that have all but stopped, a radius or more from where they should be."""
-        is_astray = abs(self._filter.drift[0]) > self._robot.radius + 4 * self.noise
-        return np.flatnonzero(is_astray & (abs(self._response.velocity) < creep_speed(self._robot)))
+        is_astray = abs(self._filter.drift[0]) > self._models.radius + 4 * self.noise
+        return np.flatnonzero(is_astray & (abs(self._response.velocity) < self._creep))
 
     def handling(self) -> Handling:
-        robot, response = self._robot, self._response
+        models, response = self._models, self._response
         speed, least = abs(response.velocity), self._dead_bands.least_speed
         margin = 1.2 * self.noise + 0.1 * speed * response.delay
-        top_speed = robot.max_speed * self.speed_share
+        top_speed = models.max_speed * self.speed_share
         top_speed *= _BRISK_DELAY / np.maximum(response.delay, _BRISK_DELAY)
         # Speeding up faster than a robot is known to manage is how it shows what it can do.
-        ramp = np.minimum(3 * response.acceleration, robot.max_speed / _QUICKEST_START)
+        ramp = np.minimum(3 * response.acceleration, models.max_speed / _QUICKEST_START)
         return Handling(
             margin=margin,
-            tolerance=np.maximum(robot.goal_tolerance, np.maximum(2.8 * self.noise, least / 4)),
+            tolerance=np.maximum(models.goal_tolerance, np.maximum(2.8 * self.noise, least / 4)),
             top_speed=np.maximum(np.minimum(top_speed, speed + ramp * CONTROL_PERIOD), least),
             least_speed=least.copy(),
-            reaction_time=np.maximum(robot.reaction_time, 2 * response.delay),
+            reaction_time=np.maximum(models.reaction_time, 2 * response.delay),
             braking=0.8 * response.acceleration,
             velocity=to_vectors(response.velocity * np.exp(1j * self.yaws)),
             offset=to_vectors(self.offsets()),

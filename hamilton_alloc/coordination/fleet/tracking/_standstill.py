@@ -14,16 +14,17 @@ _CRAWL_SECONDS = 0.8
 class Freezes:
     """Reports that repeat exactly, under commands that are too brisk for any dead band."""
 
-    def __init__(self, robots: int, creep: float, timeout: float) -> None:
-        self._creep, self._timeout = creep, timeout
-        self._owed, self._seconds = np.zeros((2, robots)), np.zeros(robots)
+    def __init__(self, creep: Floats, timeout: float) -> None:
+        self._brisk = np.array([0.95 * creep, np.full(len(creep), _SLOWEST_TURN)])
+        self._timeout = timeout
+        self._owed, self._seconds = np.zeros_like(self._brisk), np.zeros(len(creep))
 
     def step(self, is_changed: Bools, motion: Floats, seconds: float) -> None:
         """Both arrays have a row for positions and one for headings.
 
         `motion` is the speed and the turn rate that reports should be showing by now.
         """
-        is_brisk = motion >= [[0.95 * self._creep], [_SLOWEST_TURN]]
+        is_brisk = motion >= self._brisk
         self._owed = (self._owed + is_brisk * motion * seconds) * ~is_changed
         self._seconds = (self._seconds + seconds) * self.is_overdue
 
@@ -42,7 +43,8 @@ class Freezes:
 class DeadBands:
     """Raises a robot's least speed whenever slow commands have not moved it."""
 
-    def __init__(self, robots: int, creep: float) -> None:
+    def __init__(self, creep: Floats) -> None:
+        robots = len(creep)
         self.least_speed = np.zeros(robots)
         self.crawled = np.zeros(robots)
         """Metres that were lately commanded at speeds which the robot may have ignored."""
@@ -63,7 +65,9 @@ class DeadBands:
         due = np.flatnonzero(self._seconds > _CRAWL_SECONDS + 2 * delay)
         along = ((points[due] - self._start[due]) * self._asked[due].conj()).real
         stalled = due[along < 0.2 * abs(self._asked[due]) ** 2]
-        self.least_speed[stalled] = np.minimum(1.4 * self._fastest[stalled] + 0.01, self._creep)
+        self.least_speed[stalled] = np.minimum(
+            1.4 * self._fastest[stalled] + 0.01, self._creep[stalled]
+        )
         self._forget(due)
 
     def _forget(self, rows: Ints) -> None:

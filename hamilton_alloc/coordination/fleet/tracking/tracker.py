@@ -9,8 +9,8 @@ import numpy as np
 
 from ....arrays import Bools, Complexes, Floats, Point, Pose, norm, to_complex, to_vectors
 from ....motion.handling import Handling
+from ....motion.kinds import Kinds
 from ....motion.kinematics import COMMAND_TIMEOUT
-from ....motion.world import World
 from ...machine import CONTROL_PERIOD, Finding, Level
 from ...messages import Roster, Zone
 from ...whereabouts import STALE_AFTER
@@ -38,7 +38,7 @@ class Tracker:
         self,
         listings: Mapping[str, Listing],
         records: Mapping[str, Record],
-        world: World,
+        kinds: Kinds,
         timeout: float,
     ) -> None:
         self.robots = list(listings)
@@ -46,13 +46,15 @@ class Tracker:
         self.ages: Floats = np.full(len(listings), np.inf)
         """Seconds since each robot's last usable report was measured."""
         self._rows = {name: row for row, name in enumerate(listings)}
-        self._world, self._timeout = world, timeout
-        self._estimator = Estimator(len(listings), world.robot, timeout)
+        self._world, self._timeout = kinds.worlds[kinds.smallest], timeout
+        self._models = [kinds.model_of(name) for name in listings]
+        self._creep = np.array([creep_speed(model) for model in self._models])
+        self._estimator = Estimator(kinds.models(listings), self._creep, timeout)
         self._stamps = [Stamps() for _ in listings]
         self._frames = [Frame(listing, records.get(name)) for name, listing in listings.items()]
-        self._probations = {row: Probation(world.robot) for row in range(len(listings))}
+        self._probations = dict(enumerate(map(Probation, self._models)))
         self._escorts = {
-            row: Escort(row, world.robot)
+            row: Escort(row, self._models[row])
             for row, listing in enumerate(listings.values())
             if listing.uses_nav2
         }
@@ -82,7 +84,7 @@ class Tracker:
         for robot, seen in roster.last_seen.items() if self._run is None else ():
             row = self._rows.get(robot)
             if row is not None and self._frames[row].record is None and seen.age < STALE_AFTER:
-                coast = self._world.robot.max_speed * (COMMAND_TIMEOUT + CONTROL_PERIOD)
+                coast = self._models[row].max_speed * (COMMAND_TIMEOUT + CONTROL_PERIOD)
                 self._frames[row].record = Record(seen.point, coast, roster.started)
         self._run = roster.started
 
@@ -94,7 +96,7 @@ class Tracker:
         for row in self._withdrawn - rows:
             if row in self._probations and self._probations[row].doubt:
                 self._frames[row].start_afresh()
-                self._probations[row] = Probation(self._world.robot)
+                self._probations[row] = Probation(self._models[row])
         self._withdrawn = rows
 
     def step(
@@ -113,7 +115,7 @@ class Tracker:
             self._react(event, gaps[event.row])
         # Straying that has not yet added up to a doubt would be forgotten as the robot stands.
         for row in estimator.stopped_astray().tolist():
-            self._probations.setdefault(row, Probation(self._world.robot, estimator.zone(row)))
+            self._probations.setdefault(row, Probation(self._models[row], estimator.zone(row)))
         self._check_places(others)
         for row, probation in list(self._probations.items()):
             point, yaw = estimator.reported[:, row].tolist()
@@ -153,9 +155,9 @@ class Tracker:
             yield row, trial if is_due and trial and not trial.is_held else None
 
     def handling(self) -> Handling:
-        handling, creep = self._estimator.handling(), creep_speed(self._world.robot)
+        handling = self._estimator.handling()
         for row, probation in self._probations.items():
-            handling.top_speed[row] = handling.least_speed[row] = creep
+            handling.top_speed[row] = handling.least_speed[row] = self._creep[row]
             handling.offset[row] = 0
             zone, doubt = probation.zone, probation.doubt
             may_be_there = zone and (doubt.kind is not Kind.JUMPED if doubt else zone.radius)
@@ -178,7 +180,7 @@ class Tracker:
         """Return each robot's noise, delay, margin and braking distance."""
         estimator, handling = self._estimator, self._estimator.handling()
         for row in self._escorts:
-            handling.top_speed[row] = self._world.robot.max_speed
+            handling.top_speed[row] = self._models[row].max_speed
         stopping = handling.top_speed**2 / (2 * handling.braking)
         return estimator.noise, estimator.delay, handling.margin, stopping
 
@@ -270,7 +272,7 @@ class Tracker:
         frame = self._frames[row]
         if frame.is_checked or self._run is None or not (rest := probation.stillness.rest()):
             return
-        rest = frame.check_start(rest, self._run, self._world.robot.radius)
+        rest = frame.check_start(rest, self._run, self._models[row].radius)
         probation.stillness.shift_to(rest)
         self._estimator.settle(row, rest)
         record = frame.record
@@ -282,7 +284,7 @@ class Tracker:
             probation.zone = None
 
     def _react(self, event: Event, gap: float) -> None:
-        row, doubt, robot = event.row, event.doubt, self._world.robot
+        row, doubt, robot = event.row, event.doubt, self._models[event.row]
         frame, probation = self._frames[row], self._probations.get(row)
         if probation is not None and not frame.is_checked:
             return  # Until its noise is known, any report may look like a jump.
@@ -321,10 +323,10 @@ class Tracker:
             doubt = frame.doubt or verdicts.get(row)
             if probation is None:
                 probation = self._probations[row] = Probation(
-                    self._world.robot, self._estimator.zone(row)
+                    self._models[row], self._estimator.zone(row)
                 )
             elif doubt and probation.zone is None and frame.listed:
-                probation.zone = Disc(complex(*frame.listed[:2]), self._world.robot.radius)
+                probation.zone = Disc(complex(*frame.listed[:2]), self._models[row].radius)
             if doubt and (doubt is frame.doubt or not probation.is_refuted):
                 probation.refute(doubt)
             if self.ages[row] <= self._timeout:

@@ -1,0 +1,101 @@
+"""How to talk to a robot: its topics, frames and message types."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
+
+from ..arrays import Pose
+from ..coordination.fleet.tracking.frame import Listing
+from ._yaml import Node
+from .names import ros_name
+
+PoseType = Literal["odometry", "pose_stamped", "tf", "amcl", "mocap4r2", "named_poses", "turtlesim"]
+CommandType = Literal["twist", "twist_stamped", "nav2"]
+_CHOICES = {
+    "pose_type": list(get_args(PoseType)),
+    "pose_frame": ["world", "spawn"],
+    "command_type": list(get_args(CommandType)),
+}
+_TOPICS = ("pose_topic", "odom_topic", "command_topic", "scan_topic")
+_LABELS = ("base_frame", "map_frame", "body_name")
+INTERFACE_KEYS = (*_CHOICES, *_TOPICS, *_LABELS)
+_USUAL_TOPICS = {
+    **dict.fromkeys(["odometry", "pose_stamped", "turtlesim"], "{robot}/odom"),
+    "tf": "{robot}/tf",
+    "amcl": "{robot}/amcl_pose",
+    "mocap4r2": "/rigid_bodies",
+    "named_poses": "/poses",
+    **dict.fromkeys(["twist", "twist_stamped"], "{robot}/cmd_vel"),
+    "nav2": "{robot}/navigate_to_pose",
+}
+_BASES = ("base_link", "base_footprint")
+_TOKEN = r"[A-Za-z_][A-Za-z0-9_]*"
+
+
+@dataclass(frozen=True)
+class Interface:
+    """`{robot}` stands for the robot's ROS name, and "" for what is usual."""
+
+    pose_topic: str = ""
+    pose_type: PoseType = "odometry"
+    pose_frame: Literal["world", "spawn"] = "world"
+    command_topic: str = ""
+    command_type: CommandType = "twist"
+    odom_topic: str = "{robot}/odom"
+    scan_topic: str = ""  # Without one, the robot has no scanner.
+    base_frame: str = ""
+    map_frame: str = "map"
+    body_name: str = "{robot}"
+    robot: str = "{robot}"
+    shares_tf: bool = False
+    """Whether other robots are on its tf topic, so that a frame without its name is not its."""
+
+    def of(self, robot: str) -> "Interface":
+        """Return it with every name filled in."""
+        texts = {key: getattr(self, key) for key in (*_TOPICS, *_LABELS, "robot")}
+        texts["pose_topic"] = self.pose_topic or _USUAL_TOPICS[self.pose_type]
+        texts["command_topic"] = self.command_topic or _USUAL_TOPICS[self.command_type]
+        return replace(self, **{k: t.replace("{robot}", ros_name(robot)) for k, t in texts.items()})
+
+    @property
+    def base_frames(self) -> list[str]:
+        """What its base may be called, the likeliest first."""
+        usual = [*(f"{self.robot}/{base}" for base in _BASES), *_BASES]
+        return [self.base_frame] if self.base_frame else usual
+
+    def listing(self, pose: Pose | None) -> Listing:
+        """Return what an adapter must know of a robot that is listed at `pose`."""
+        return Listing(
+            pose,
+            is_spawn=self.pose_frame == "spawn",
+            uses_nav2=self.command_type == "nav2",
+            has_scanner=bool(self.scan_topic),
+        )
+
+    @property
+    def tf_topic(self) -> str:
+        return self.pose_topic if self.pose_type == "tf" else f"{self.robot}/tf"
+
+
+def read_interface(keys: dict[str, Node], inherited: Interface) -> Interface:
+    values: dict[str, Any] = {
+        key: keys[key].choice(_CHOICES[key]) for key in _CHOICES if key in keys
+    }
+    for kind, topic in ("pose_type", "pose_topic"), ("command_type", "command_topic"):
+        # A topic that was named for the fleet's type is of no use for a quite different one.
+        if kind in keys and _USUAL_TOPICS[values[kind]] != _USUAL_TOPICS[getattr(inherited, kind)]:
+            values[topic] = ""
+    for key in (key for key in _TOPICS if key in keys):
+        if key == "scan_topic" and keys[key].is_null:
+            values[key] = ""
+            continue
+        values[key] = keys[key].text()
+        example = values[key].replace("{robot}", "robot")
+        if not re.fullmatch(f"/?{_TOKEN}(/{_TOKEN})*", example) or len(example) > 120:
+            keys[key].fail(f"{values[key]!r} is not a topic name; only {{robot}} is filled in")
+    for key in (key for key in _LABELS if key in keys):
+        text = keys[key].text()
+        values[key] = text.lstrip("/") if key.endswith("_frame") else text
+        if not values[key] or "{" in text.replace("{robot}", ""):
+            keys[key].fail(f"{text!r} is not a name for '{key}'; only {{robot}} is filled in")
+    return replace(inherited, **values)
