@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from hamilton_alloc.allocation import Graph, Team, plan
 from hamilton_alloc.errors import RunError
 
+from . import _mixed_allocation
 from ._tools import peak_memory_mb, say, seconds
 
 ROBOTS_PER_TEAM, TABLE_LENGTH = 20, 61
@@ -43,7 +44,7 @@ def solve_with_milp(teams: list[Team], graph: Graph) -> float:
         (np.tile([1.0, -1.0], len(arcs)), (arcs.ravel(), np.arange(len(arcs)).repeat(2)))
     )
     slots = sparse.kron(sparse.eye(count), np.ones((1, gains.shape[1])))
-    spare = [team.robots - 1 for team in teams]
+    spare = [team.size - 1 for team in teams]
     is_flow = np.arange(gains.size + len(arcs)) >= gains.size
     result = milp(
         np.concatenate([-gains.ravel(), np.zeros(len(arcs))]),
@@ -76,4 +77,5 @@ def measure() -> dict[str, float]:
         "growth": max(figures[f"{g}_1000_s"] / figures[f"{g}_100_s"] for g in graphs),
         "memory_mb": memory,
         **figures,
+        **_mixed_allocation.measure(),
     }

@@ -1,17 +1,21 @@
 """Hamilton's rule, bids and rounds. Nothing here knows about geometry."""
 
-from ._bids import Bid, bids
-from ._plan import Plan, Team, plan
-from ._trades import Reason, Trade
-from .decision import Decision, Rule, decide
+from ._plan import Plan, plan
+from .bidding import Bid
+from .decision import Decision, Rule, bids, decide
 from .graph import Graph
+from .mixed.missions import MixedMission, MixedTable
 from .quote import Mission, Quote, Table
+from .team import Team
+from .trades import Reason, Trade
 
 __all__ = [
     "Bid",
     "Decision",
     "Graph",
     "Mission",
+    "MixedMission",
+    "MixedTable",
     "Plan",
     "Quote",
     "Reason",

@@ -1,25 +1,27 @@
 """One round: from the teams' quotes to the trades that follow, under either rule."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Literal, TypeVar, cast, get_args
 
 from ..errors import InputError
-from ._bids import paper_transfers
 from ._inquiry import wanted_sizes
-from ._routes import path_cost, routes
-from ._trades import Trade, make_trade
+from ._rounds import MixedRounds, PlainRounds, Rounds
+from .bidding import Bid, bids_in
 from .graph import Graph, Market
-from .optimum import best_sizes, is_fully_known, optimality_gap
-from .quote import Quote, objective
+from .mixed.inquiry import Questions, wanted_mixes
+from .mixed.market import MixedMarket
+from .mixed.quote import MixedQuote
+from .quote import Quote
+from .trades import Trade
 
 Rule = Literal["optimal", "paper"]
 RULES: tuple[Rule, ...] = get_args(Rule)
-
-# A gap below this share of the weighted values is within the accuracy of a coverage cost.
-_NEGLIGIBLE_GAP = 1e-6
+AnyQuote = Quote | MixedQuote
+SomeQuote = TypeVar("SomeQuote", bound=AnyQuote)
 
 
 @dataclass(frozen=True)
@@ -34,30 +36,56 @@ class Decision:
     objective_before: float
     objective: float
     gap: float
+    allocation_by_kind: dict[str, dict[str, int]] = field(default_factory=dict)
 
     @property
     def proven_optimal(self) -> bool:
         return self.gap == 0
 
 
+def decide(
+    quotes: Sequence[AnyQuote], graph: Graph | None = None, rule: Rule = "optimal"
+) -> Decision:
+    """Hold one round on what the teams have quoted."""
+    if rule not in RULES:
+        raise InputError(f"the rule must be one of {', '.join(RULES)}, not {rule!r}")
+    rounds = _rounds(quotes, graph)
+    trades, gap = rounds.paper() if rule == "paper" else rounds.optimal()
+    after = traded(quotes, trades)
+    allocation = {quote.team: quote.robots for quote in after}
+    return Decision(trades, allocation, objective(quotes), objective(after), gap, by_kind(after))
+
+
+def bids(quotes: Sequence[AnyQuote], graph: Graph | None = None) -> list[Bid]:
+    """Return the bid on every directed edge along which one robot could pass, for each kind."""
+    return bids_in(_rounds(quotes, graph).markets)
+
+
+def objective(quotes: Iterable[AnyQuote]) -> float:
+    """Return G, the weighted total."""
+    return math.fsum(quote.weight * quote.present_value for quote in quotes)
+
+
+def by_kind(quotes: Iterable[AnyQuote]) -> dict[str, dict[str, int]]:
+    mixed = (quote for quote in quotes if isinstance(quote, MixedQuote))
+    return {quote.team: dict(zip(quote.kinds, quote.mix, strict=True)) for quote in mixed}
+
+
+def traded(quotes: Sequence[SomeQuote], trades: Iterable[Trade]) -> list[SomeQuote]:
+    """Return the quotes as they stand after some trades."""
+    changes: dict[str, Counter[str]] = defaultdict(Counter)
+    for trade in trades:
+        changes[trade.path[0]][trade.kind] -= trade.robots
+        changes[trade.path[-1]][trade.kind] += trade.robots
+    return [
+        cast(SomeQuote, q.changed_by(changes[q.team])) if q.team in changes else q for q in quotes
+    ]
+
+
 def transfers(trades: Sequence[Trade]) -> Iterator[tuple[str, str]]:
     """Yield (from, to) once for each robot and each edge that it is passed along."""
     for trade in trades:
         yield from list(pairwise(trade.path)) * trade.robots
-
-
-def decide(quotes: Sequence[Quote], graph: Graph | None = None, rule: Rule = "optimal") -> Decision:
-    """Hold one round on what the teams have quoted."""
-    if rule not in RULES:
-        raise InputError(f"the rule must be one of {', '.join(RULES)}, not {rule!r}")
-    market = Market.of(quotes, graph or Graph())
-    trades, gap = _paper_round(market) if rule == "paper" else _optimal_round(market)
-    allocation = {quote.team: quote.robots for quote in quotes}
-    before = objective(quotes, list(allocation.values()))
-    for trade in trades:
-        allocation[trade.path[0]] -= trade.robots
-        allocation[trade.path[-1]] += trade.robots
-    return Decision(trades, allocation, before, objective(quotes, list(allocation.values())), gap)
 
 
 def requests(
@@ -82,30 +110,24 @@ def questions(
     return {team: sizes for part in parts for team, sizes in wanted_sizes(part, askable).items()}
 
 
-def _optimal_round(market: Market) -> tuple[list[Trade], float]:
-    trades, gap = [], 0.0
-    for part in market.parts():
-        sizes, unsearched = best_sizes(part)
-        change = (sizes - part.sizes).tolist()
-        for path, robots in routes(part, sizes):
-            teams, cost = [part.quotes[i] for i in path], path_cost(part, path)
-            trades.append(make_trade(teams, robots, -change[path[0]], change[path[-1]], cost))
-        gap += (
-            unsearched if is_fully_known(part) else _noticeable(optimality_gap(part, sizes), part)
+def mixed_questions(
+    quotes: Sequence[MixedQuote], graph: Graph, rule: Rule, askable: Container[str]
+) -> dict[str, Questions]:
+    """Return the same for a mixed fleet."""
+    return {} if rule == "paper" else wanted_mixes(MixedMarket(quotes, graph), askable)
+
+
+def sorted_out(quotes: Sequence[AnyQuote]) -> tuple[list[Quote], list[MixedQuote]]:
+    """Return the quotes as the one list or the other."""
+    plain = [quote for quote in quotes if isinstance(quote, Quote)]
+    mixed = [quote for quote in quotes if isinstance(quote, MixedQuote)]
+    if plain and mixed:
+        raise InputError(
+            f"team {plain[0].team!r}: in a mixed fleet, its quote must count each kind"
         )
-    return trades, gap
+    return plain, mixed
 
 
-def _paper_round(market: Market) -> tuple[list[Trade], float]:
-    trades = [
-        make_trade([market.quotes[i] for i in arc], 1, 1, 1, path_cost(market, arc))
-        for arc in paper_transfers(market).tolist()
-    ]
-    if trades:
-        return trades, math.inf
-    return [], sum(_noticeable(optimality_gap(part, part.sizes), part) for part in market.parts())
-
-
-def _noticeable(gap: float, market: Market) -> float:
-    inexact = sum(q.weight * abs(q.value(q.robots)) for q in market.quotes if q.margin)
-    return gap if gap > _NEGLIGIBLE_GAP * inexact else 0.0
+def _rounds(quotes: Sequence[AnyQuote], graph: Graph | None) -> Rounds:
+    (plain, mixed), graph = sorted_out(quotes), graph or Graph()
+    return MixedRounds(MixedMarket(mixed, graph)) if mixed else PlainRounds(Market.of(plain, graph))

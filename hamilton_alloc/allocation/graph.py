@@ -1,7 +1,7 @@
 """Which teams may trade, and what a transfer between them costs."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,15 +21,25 @@ class Graph:
 
     `cost(a, b)` is what moving one robot along an edge costs, in the unit of G.
     `distance(a, b)` only chooses between equally good sets of transfers.
+    `by_kind` gives some kinds of robot a graph of their own.
     """
 
     edges: Collection[tuple[str, str]] | None = None
     cost: PairFunction | None = None
     distance: PairFunction | None = None
+    by_kind: Mapping[str, "Graph"] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.edges is not None:  # An iterator would be used up by its first reader.
             object.__setattr__(self, "edges", tuple(self.edges))
+
+    def of_kind(self, kind: str) -> "Graph":
+        return self.by_kind.get(kind, self)
+
+    def parts(self, teams: Sequence[str]) -> dict[str, int]:
+        """Number the teams so that trades can take a robot between those with the same number."""
+        market = Market.of([Quote(team, 1, 0, 0, [0]) for team in teams], self)
+        return dict(zip(teams, market.part_numbers.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -83,15 +93,22 @@ class Market:
         places = arcs.ravel().astype(np.int32), columns.astype(np.int32)
         return coo_array((signs, places), shape=(len(self.quotes), len(arcs)))
 
-    def parts(self) -> Iterator["Market"]:
-        """Yield each connected part."""
+    @cached_property
+    def part_numbers(self) -> Ints:
+        """Teams with the same number are connected."""
         teams = len(self.quotes)
         if self.pairs is None:
-            yield from [self] * (teams > 0)
-            return
+            return np.zeros(teams, dtype=int)
         joined = coo_array((np.ones(len(self.pairs)), tuple(self.pairs.T)), shape=(teams, teams))
-        count, labels = connected_components(joined, directed=False)
-        for label in range(count):
+        return connected_components(joined, directed=False)[1]
+
+    def parts(self) -> Iterator["Market"]:
+        """Yield each connected part."""
+        if self.pairs is None:
+            yield from [self] * (len(self.quotes) > 0)
+            return
+        labels = self.part_numbers
+        for label in range(labels.max(initial=-1) + 1):
             members = np.flatnonzero(labels == label)
             pairs = members.searchsorted(self.pairs[labels[self.pairs[:, 0]] == label])
             yield Market([self.quotes[i] for i in members.tolist()], pairs, self.graph)

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ._bids import ROUNDING
 from ._costly import best_counts_with_costs
 from ._knapsack import best_counts
 from ._routes import route_cost
+from .bidding import ROUNDING
 from .graph import Market
 from .quote import Quote, gain, known_values
 

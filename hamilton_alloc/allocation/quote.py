@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..parallel import Task
 
 NO_LIMIT = -1
+UNLIMITED = 2**31
 
 
 class Mission(ABC):
@@ -76,12 +77,8 @@ class Quote:
     ceiling: float = math.inf
 
     def __post_init__(self) -> None:
-        if not 0 < self.weight < math.inf:
-            raise InputError(f"team {self.team!r}: the weight must be positive and finite")
-        if len(self.values) == 0 or not math.isfinite(self.weight * sum(map(abs, self.values))):
-            raise InputError(f"team {self.team!r}: the weighted values must be finite numbers")
-        if not 0 <= self.min_robots <= self.most:
-            raise InputError(f"team {self.team!r}: it needs 0 <= min_robots <= max_robots")
+        magnitude = sum(map(abs, self.values)) if len(self.values) else math.nan
+        check_terms(self.team, self.weight, magnitude, self.min_robots, self.most)
 
     @property
     def last_size(self) -> int:
@@ -89,7 +86,19 @@ class Quote:
 
     @property
     def most(self) -> int:
-        return 2**31 if self.max_robots == NO_LIMIT else self.max_robots
+        return UNLIMITED if self.max_robots == NO_LIMIT else self.max_robots
+
+    @property
+    def present_value(self) -> float:
+        return self.value(self.robots)
+
+    @property
+    def is_within_limits(self) -> bool:
+        return self.min_robots <= self.robots <= self.most
+
+    def changed_by(self, robots: Mapping[str, int]) -> "Quote":
+        """Return the quote once the team has gained these robots, whatever their kinds."""
+        return replace(self, robots=self.robots + sum(robots.values()))
 
     def nearest_known(self, robots: int) -> int:
         return min(max(robots, self.first_size), self.last_size)
@@ -127,15 +136,20 @@ class ProbedQuote(Quote):
             raise InputError(f"team {self.team!r}: the weighted values must be finite numbers")
 
 
+def check_terms(team: str, weight: float, magnitude: float, least: int, most: int) -> None:
+    """`magnitude` is the sum of the sizes of the team's values."""
+    if not 0 < weight < math.inf:
+        raise InputError(f"team {team!r}: the weight must be positive and finite")
+    if not math.isfinite(weight * magnitude):
+        raise InputError(f"team {team!r}: the weighted values must be finite numbers")
+    if not 0 <= least <= most:
+        raise InputError(f"team {team!r}: it needs 0 <= min_robots <= max_robots")
+
+
 def known_values(quote: Quote) -> dict[int, float]:
     """Return F by size, in rising order."""
     run = dict(enumerate(quote.values, quote.first_size))
     return dict(sorted({**quote.probes, **run}.items())) if isinstance(quote, ProbedQuote) else run
-
-
-def objective(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:
-    """Return G, the weighted total."""
-    return math.fsum(q.weight * q.value(n) for q, n in zip(quotes, sizes, strict=True))
 
 
 def gain(quotes: Sequence[Quote], sizes: Sequence[int]) -> float:

@@ -9,13 +9,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..allocation import decide
-from ..arrays import Floats, Ints, norm
-from ..coordination.messages import Estimate, Round
+from ..arrays import Floats, Ints, Point, norm
+from ..coordination.messages import AnyEstimate, AnyRound
 from ..coverage import Density
 from ..ground.region import Region
 from ..ground.walls import Walls
 from ..scenario import Scenario
-from .replay import graph_of, widened
+from .curves import widened
+from .replay import graph_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Checks:
     known_gap: float  # How much higher G could be on the recorded curves.
     gap: float  # A bound on that over all team sizes. It may be infinite.
     min_clearance: float = math.nan  # Metres from a robot's centre to a wall or the fence.
+    min_gap: float = math.nan  # Metres between two robots' rims. They touch at zero.
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,15 @@ class Recording:
     sizes: Ints  # (T, M)
     measured_objective: Floats  # (T,): G at the robots' poses. NaN where a team gave no value.
     allocation: Mapping[str, int]  # At the end.
-    rounds: Sequence[Round]  # Those that moved nothing too.
+    rounds: Sequence[AnyRound]  # Those that moved nothing too.
     round_times: Floats
     settled_at: float | None
     damage: Sequence[str]  # Why the recording is incomplete. Empty if it is whole.
-    curves: Sequence[Estimate]  # The widest estimate of each mission.
+    curves: Sequence[AnyEstimate]  # The widest estimate of each mission.
     densities: Mapping[str, Sequence[tuple[float, Density]]]  # Each from a time on.
     _is_conserved: bool
+    members: Mapping[str, Sequence[str]]  # Each team's robots at the end.
+    stations: Mapping[str, Point]  # Each robot's last goal from its team.
 
     def density(self, team: str, time: float) -> Density | None:
         """Return the density that a team covered at some time, if it covered one."""
@@ -75,15 +79,19 @@ class Recording:
             fees -= sum(t.robots * t.transfer_cost for t in last.trades)
             known_gap = max(best.objective - last.objective_after - fees, 0.0)
             gap = min(last.gap, known_gap + best.gap)
-        separation = min(map(_separation, self.poses), default=math.inf)
+        radii = self.scenario.kinds.models(self.robots).radius
+        has_changed = np.diff(self.poses[..., :2], axis=0, prepend=np.nan).any(axis=(1, 2))
+        nearest = [_nearest_pair(poses, radii) for poses in self.poses[has_changed]]
+        separation, rims = np.fmin.reduce([*nearest, (math.nan, math.nan)]).tolist()
         return Checks(
             self._is_conserved,
-            separation if separation < math.inf else math.nan,
+            separation,
             float(self.distances.sum()),
             self.settled_at,
             known_gap,
             gap,
             float(np.fmin.reduce([*self._clearances()])),
+            rims,
         )
 
     def _clearances(self) -> Iterator[float]:
@@ -93,9 +101,18 @@ class Recording:
             yield _clearance(poses, region, is_solid=True)
 
 
-def _separation(poses: Floats) -> float:
-    points = poses[np.isfinite(poses[:, :2]).all(axis=1), :2]
-    return float(KDTree(points).query(points, 2)[0][:, 1].min()) if len(points) > 1 else math.inf
+def _nearest_pair(poses: Floats, radii: Floats) -> tuple[float, float]:
+    """Return the least distance between two centres, and between two rims."""
+    is_seen = np.isfinite(poses[:, :2]).all(axis=1)
+    points, radii = poses[is_seen, :2], radii[is_seen]
+    if len(points) < 2:
+        return math.nan, math.nan
+    index = KDTree(points)
+    centres = float(index.query(points, 2)[0][:, 1].min())
+    if (spread := np.ptp(radii)) == 0:
+        return centres, centres - 2 * radii[0]
+    a, b = index.query_pairs(centres + 2 * spread + 1e-9, output_type="ndarray").T
+    return centres, float((norm(points[a] - points[b]) - radii[a] - radii[b]).min())
 
 
 def _clearance(poses: Floats, region: Region | None, *, is_solid: bool = False) -> float:

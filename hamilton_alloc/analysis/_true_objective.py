@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from ..arrays import Floats
 from ..coordination import CoverageMission
 from ..coordination.messages import Roster, TeamState
+from ..coverage import Coverage, MixedCoverage
 from ._recording import Recording
 
 _MOST_FRAMES = 200
@@ -31,14 +33,21 @@ def judged_on_true_poses(
             robots = np.isin(recording.robots, entry.robots) & ~np.isnan(believed[frame, :, 0])
             if density and robots.any():
                 if id(density) not in problems:
-                    problems[id(density)] = spec.coverage.with_density(density)
+                    problems[id(density)] = (spec.mixed or spec.coverage).with_density(density)
+                kinds = [recording.scenario.kinds.of(r) for r in compress(recording.robots, robots)]
                 true_cost, believed_cost = (
-                    problems[id(density)].cells(poses[frame, robots, :2]).cost
+                    _cost(problems[id(density)], poses[frame, robots, :2], kinds)
                     for poses in (recording.poses, believed)
                 )
                 errors[k] += entry.weight * (believed_cost - true_cost)
     corrected = recording.measured_objective + np.interp(np.arange(count), frames, errors)
     return replace(recording, measured_objective=corrected)
+
+
+def _cost(problem: Coverage | MixedCoverage, points: Floats, kinds: Sequence[str]) -> float:
+    return (
+        problem.cells(points) if isinstance(problem, Coverage) else problem.cells(points, kinds)
+    ).cost
 
 
 def _teams_that_cover(recording: Recording) -> list[str]:

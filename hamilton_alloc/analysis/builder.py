@@ -7,13 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Point
 from ..coordination.messages import (
     AllocatorStatus,
+    AnyEstimate,
+    AnyRound,
     Estimate,
     FleetState,
     GroundTruth,
     Message,
+    MixedEstimate,
+    MixedRound,
     Roster,
     Round,
     TeamCommand,
@@ -46,6 +50,8 @@ class RecordingBuilder:
         GroundTruth,
         Roster,
         Round,
+        MixedEstimate,
+        MixedRound,
         TeamCommand,
     )
 
@@ -54,7 +60,7 @@ class RecordingBuilder:
         """Keep only the first and last frames of a settled spell, for a run with no set end."""
         self.has_messages = False
         self.roster: Roster | None = None
-        self.rounds: list[Round] = []
+        self.rounds: list[AnyRound] = []
         self.settled_at: float | None = None
         self._watch = SettleWatch()
         self._robots: dict[str, int] = {}
@@ -68,7 +74,8 @@ class RecordingBuilder:
         self._offset = math.nan
         self._round_times: list[float] = []
         self._values: dict[str, float] = {}
-        self._curves: dict[tuple[str, int], Estimate] = {}
+        self._commands: dict[str, TeamCommand] = {}
+        self._curves: dict[tuple[str, int], AnyEstimate] = {}
         self._grids: dict[str, list[tuple[float, Density]]] = {}
         self._is_conserved = True
 
@@ -86,12 +93,13 @@ class RecordingBuilder:
                 self._truth = message
         elif isinstance(message, TeamCommand):
             self._values[message.team] = message.measured_value
+            self._commands[message.team] = message
         elif type(message) is Roster:
             self._add_roster(message)
-        elif isinstance(message, Round):
+        elif isinstance(message, AnyRound):
             self.rounds.append(message)
             self._round_times.append(max(message.stamp + self._offset, 0) if self._frames else 0)
-        elif isinstance(message, Estimate) and math.isfinite(sum(message.values)):
+        elif isinstance(message, AnyEstimate) and math.isfinite(sum(message.values)):
             key = message.team, message.revision
             if len(message.values) >= len(self._curves.get(key, message).values):
                 self._curves[key] = message
@@ -138,10 +146,30 @@ class RecordingBuilder:
             list(self._curves.values()),
             self._density_histories(scenario),
             self._is_conserved,
+            self._members(scenario, teams),
+            self._stations(),
         )
         if not self._true_poses or scenario.flaws == Flaws():
             return recording
         return judged_on_true_poses(recording, believed, [each for _, each, _ in self._frames])
+
+    def _members(self, scenario: Scenario, teams: list[str]) -> dict[str, Sequence[str]]:
+        if self.roster is not None:
+            return {team: [] for team in teams} | {e.team: e.robots for e in self.roster.teams}
+        present = [
+            r for r in scenario.robots.values() if r.name not in scenario.settings.absent_robots
+        ]
+        return {team: [robot.name for robot in present if robot.team == team] for team in teams}
+
+    def _stations(self) -> dict[str, Point]:
+        """Return the goal that each robot last had from its owner."""
+        owners = self.roster.owners if self.roster else {}
+        return {
+            robot: (x, y)
+            for team, command in self._commands.items()
+            for robot, x, y in zip(command.robots, command.x, command.y, strict=False)
+            if owners.get(robot) == team and math.isfinite(x + y)
+        }
 
     def _add_roster(self, roster: Roster) -> None:
         listed = sum(len(entry.robots) + len(entry.absent) for entry in roster.teams)

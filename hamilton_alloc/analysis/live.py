@@ -10,8 +10,10 @@ from typing import NamedTuple
 from ..coordination.machine import Finding, Level
 from ..coordination.messages import (
     AllocatorStatus,
+    AnyRound,
     FleetState,
     Message,
+    MixedRound,
     Roster,
     Round,
     TeamCommand,
@@ -21,6 +23,7 @@ from ..coordination.messages import (
 )
 from ..coordination.settling import SettleWatch
 from ..coverage import Density
+from ..coverage.needs import Needs
 from ..motion.navigator import RobotState
 from ..scenario import Scenario
 from ..scenario.names import ros_name
@@ -56,6 +59,7 @@ class LiveRun:
         FleetState,
         Roster,
         Round,
+        MixedRound,
         TeamCommand,
         Tracking,
         Withdrawals,
@@ -71,7 +75,7 @@ class LiveRun:
         self.time = 0.0
         """Seconds since the allocator began the run."""
         self.samples: deque[Sample] = deque(maxlen=_SAMPLES_KEPT)
-        self.rounds: deque[Round] = deque(maxlen=_ROUNDS_KEPT)
+        self.rounds: deque[AnyRound] = deque(maxlen=_ROUNDS_KEPT)
         """The latest of those that moved a robot."""
         self.withdrawn = set(scenario.settings.absent_robots)
         self._wall_clock = wall_clock
@@ -83,8 +87,9 @@ class LiveRun:
         self._zones: dict[str, list[Zone]] = {}
         self._sent_at: dict[str, float] = {}
         self._values: dict[str, float] = {}
-        self._last_round: Round | None = None
-        self._grids: dict[str, tuple[float, Density]] = {}
+        self._last_round: AnyRound | None = None
+        self._grids: dict[str, dict[object, tuple[float, Density]]] = {}
+        self._histories: dict[str, list[tuple[float, Density]]] = {}
         self._health: dict[str, tuple[Sequence[Finding], float]] = {}
 
     def add(self, message: Message) -> None:
@@ -93,7 +98,7 @@ class LiveRun:
             self._add_fleet(message)
         elif isinstance(message, Roster):
             self._add_roster(message)
-        elif isinstance(message, Round):
+        elif isinstance(message, AnyRound):
             self._last_round = message
             self.rounds.extend([message] * bool(message.trades))
             self._sent_at |= {move.robot: move.stamp for move in message.reassignments}
@@ -108,7 +113,9 @@ class LiveRun:
                 self._zones.setdefault(zone.robot, []).append(zone)
 
     def add_density(self, team_in_ros: str, density: Density) -> None:
-        self._grids[team_in_ros] = self.time, density
+        need = tuple(density.by_name) if isinstance(density, Needs) else ()
+        self._grids.setdefault(team_in_ros, {})[need] = self.time, density
+        self._histories.clear()
 
     def add_health(self, node: str, problems: Sequence[Finding]) -> None:
         self._health[node] = problems, self._wall_clock()
@@ -141,8 +148,10 @@ class LiveRun:
         """What each coverage team covers now."""
         densities = {}
         for name, team in self.scenario.teams.items():
-            grid = self._grids.get(ros_name(name))
-            for since, density in team.density_history(0, [grid] if grid else []):
+            if name not in self._histories:
+                grids = self._grids.get(ros_name(name), {}).values()
+                self._histories[name] = team.density_history(0, grids)
+            for since, density in self._histories[name]:
                 if since <= self.time:
                     densities[name] = density
         return densities
@@ -221,5 +230,12 @@ class LiveRun:
     def _begin_again(self, roster: Roster) -> None:
         """The other nodes have been started afresh."""
         self.time, self._stop_revision, self._last_round = 0.0, roster.stop_revision, None
-        for kept in (self.samples, self.rounds, self._sent_at, self._values, self._grids):
+        for kept in (
+            self.samples,
+            self.rounds,
+            self._sent_at,
+            self._values,
+            self._grids,
+            self._histories,
+        ):
             kept.clear()

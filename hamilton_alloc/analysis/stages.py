@@ -1,9 +1,12 @@
 """Parts a run's decisions into stages. Values of G can be compared only within one."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..allocation import Quote
+from ..allocation.decision import AnyQuote
+from ..allocation.mixed.quote import MixedQuote
 
 _MOST_NAMED = 3
 
@@ -11,7 +14,7 @@ _MOST_NAMED = 3
 class Step(NamedTuple):
     """One decision: the quotes that it was made on, and G before and after it."""
 
-    quotes: Sequence[Quote]
+    quotes: Sequence[AnyQuote]
     before: float
     after: float
 
@@ -33,14 +36,14 @@ def stages_of(steps: Sequence[Step]) -> list[Stage]:
     return stages
 
 
-def change_between(earlier: Sequence[Quote], later: Sequence[Quote]) -> str:
+def change_between(earlier: Sequence[AnyQuote], later: Sequence[AnyQuote]) -> str:
     """Say what differs between two successive rounds, other than who has the robots."""
     changes = list(_changes(earlier, later))
     rest = len(changes) - _MOST_NAMED
     return ", ".join(changes[:_MOST_NAMED]) + f" and {rest} more" * (rest > 0)
 
 
-def _changes(earlier: Sequence[Quote], later: Sequence[Quote]) -> Iterator[str]:
+def _changes(earlier: Sequence[AnyQuote], later: Sequence[AnyQuote]) -> Iterator[str]:
     # A team that is gone quotes a maximum of none while it has robots to lend.
     old, new = ({q.team: q for q in quotes if q.max_robots != 0} for quotes in (earlier, later))
     yield from (f"{team} left" for team in old if team not in new)
@@ -57,8 +60,12 @@ def _changes(earlier: Sequence[Quote], later: Sequence[Quote]) -> Iterator[str]:
         yield f"the robots went from {before} to {after}"
 
 
-def _values_differ(old: Quote, new: Quote) -> bool:
+def _values_differ(old: AnyQuote, new: AnyQuote) -> bool:
     """Noise does not count. A margin holds for the present size, so only that is compared."""
-    size = new.nearest_known(new.robots)
-    is_comparable = old.first_size <= size <= old.last_size
-    return is_comparable and abs(new.value(size) - old.value(size)) > old.margin + new.margin
+    before = math.nan
+    if isinstance(old, Quote) and isinstance(new, Quote):
+        size = new.nearest_known(new.robots)
+        before = old.value(size) if old.first_size <= size <= old.last_size else before
+    elif isinstance(old, MixedQuote) and isinstance(new, MixedQuote):
+        before = old.value(new.mix)
+    return abs(new.present_value - before) > old.margin + new.margin

@@ -1,12 +1,19 @@
 """The result of a plan or a run, as the JSON object that the commands print."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..allocation import Plan, Quote, Trade
-from ..allocation.decision import transfers
+from ..allocation.decision import AnyQuote, transfers
+from ..allocation.team import AnyMission
+from ..arrays import Point, as_points
+from ..coordination import PlacedMission
+from ..coordination.team.mixed_missions import kinds_of
+from ..motion.kinds import Kinds
+from ..scenario import Scenario
 from ._recording import Recording
 from .replay import Replay
 from .stages import Step, stages_of
@@ -17,7 +24,8 @@ Summary = dict[str, Any]
 _NEARBY = 2
 
 
-def of_plan(plan: Plan) -> Summary:
+def of_plan(plan: Plan, scenario: Scenario, missions: Mapping[str, AnyMission]) -> Summary:
+    """`missions` are those that it was planned on."""
     rounds = [(each.trades, each.objective) for each in plan.rounds]
     steps = [Step(plan.quotes, plan.initial_objective, plan.objective)]
     starts = dict(plan.allocation)
@@ -26,6 +34,7 @@ def of_plan(plan: Plan) -> Summary:
         starts[trade.path[-1]] -= trade.robots
     warnings = _warnings(plan.quotes, [starts], plan.gap)
     summary = _common(plan.allocation, steps, rounds, plan.gap)
+    summary |= _planned_stations(plan, scenario, missions)
     return summary | {"converged": plan.converged, "warnings": warnings}
 
 
@@ -38,25 +47,36 @@ def of_recording(recording: Recording) -> Summary:
         checks.gap,
     )
     quotes = held[-1].quotes if held else ()
-    is_within_limits = all(q.min_robots <= q.robots <= q.most for q in quotes)
+    is_within_limits = all(quote.is_within_limits for quote in quotes)
     sizes = [{quote.team: quote.robots for quote in each.quotes} for each in held]
     warnings = _warnings(quotes, sizes, checks.gap) if held and not held[-1].trades else []
     measured, quoted = [math.nan, *recording.measured_objective[-1:]][-1], summary["objective"]
     noise = sum(quote.weight * quote.margin for quote in quotes)
     if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted) - 2 * noise:
         warnings.append("the robots fall short of the quoted G: is there room for them to stand?")
-    return summary | {
-        "converged": recording.settled_at is not None and is_within_limits,
-        "warnings": warnings,
-        "measured_objective": _finite(measured),
-        "min_separation": _finite(checks.min_separation),
-        "min_clearance": _finite(checks.min_clearance),
-        "sim_time": float(recording.times.max(initial=0)),
-        "time_to_settle": checks.time_to_settle,
-        "distance_driven": checks.distance_driven,
-        "robots_conserved": checks.robots_conserved,
-        "known_gap": _finite(checks.known_gap),
+    kinds, goals = recording.scenario.kinds, recording.stations
+    mixes = {team: Counter(map(kinds.of, robots)) for team, robots in recording.members.items()}
+    stations = {
+        team: [(goals[robot], kinds.of(robot)) for robot in robots if robot in goals]
+        for team, robots in recording.members.items()
     }
+    return (
+        summary
+        | _placement(kinds, mixes, stations)
+        | {
+            "converged": recording.settled_at is not None and is_within_limits,
+            "warnings": warnings,
+            "measured_objective": _finite(measured),
+            "min_separation": _finite(checks.min_separation),
+            "min_gap": _finite(checks.min_gap),
+            "min_clearance": _finite(checks.min_clearance),
+            "sim_time": float(recording.times.max(initial=0)),
+            "time_to_settle": checks.time_to_settle,
+            "distance_driven": checks.distance_driven,
+            "robots_conserved": checks.robots_conserved,
+            "known_gap": _finite(checks.known_gap),
+        }
+    )
 
 
 def of_replay(replay: Replay, recorded: Mapping[str, int]) -> Summary:
@@ -67,16 +87,21 @@ def of_replay(replay: Replay, recorded: Mapping[str, int]) -> Summary:
     ]
     rounds = [(each.trades, each.objective) for each in replay.decisions if each.trades]
     allocation = {**recorded, **last.allocation}
-    return _common(allocation, steps, rounds, last.gap) | {
-        "converged": not last.trades,
-        "matches": not replay.mismatches,
-        "too_short": {team: list(sizes) for team, sizes in replay.too_short.items()},
-        "warnings": [
-            f"{team}: the recorded curve, F({a}) to F({b}), is too short to tell whether "
-            "a size beyond it would have been chosen"
-            for team, (a, b) in replay.too_short.items()
-        ],
-    }
+    by_kind = {"allocation_by_kind": last.allocation_by_kind} if last.allocation_by_kind else {}
+    return (
+        _common(allocation, steps, rounds, last.gap)
+        | by_kind
+        | {
+            "converged": not last.trades,
+            "matches": not replay.mismatches,
+            "too_short": {team: list(sizes) for team, sizes in replay.too_short.items()},
+            "warnings": [
+                f"{team}: the recorded curve, F({a}) to F({b}), is too short to tell whether "
+                "a size beyond it would have been chosen"
+                for team, (a, b) in replay.too_short.items()
+            ],
+        }
+    )
 
 
 def describe_gap(gap: float | None) -> str:
@@ -101,7 +126,11 @@ def _common(
         ],
         "rounds": [
             {
-                "transfers": [{"from": a, "to": b} for a, b in transfers(trades)],
+                "transfers": [
+                    {"from": a, "to": b} | ({"kind": trade.kind} if trade.kind else {})
+                    for trade in trades
+                    for a, b in transfers([trade])
+                ],
                 "objective": objective,
                 "explanations": [trade.explain() for trade in trades],
             }
@@ -112,13 +141,48 @@ def _common(
     }
 
 
-def _warnings(quotes: Sequence[Quote], past: Sequence[Mapping[str, int]], gap: float) -> list[str]:
+def _planned_stations(
+    plan: Plan, scenario: Scenario, missions: Mapping[str, AnyMission]
+) -> Summary:
+    kinds = scenario.kinds
+    mixes = plan.allocation_by_kind or {t: {kinds.names[0]: n} for t, n in plan.allocation.items()}
+    stations: dict[str, list[tuple[Point, str]]] = {team: [] for team in mixes}
+    for quote in (quote for quote in plan.quotes if quote.max_robots != 0):
+        mission, mix = scenario.placed(quote.team, missions[quote.team]), mixes[quote.team]
+        points = (
+            mission.stations(quote.robots)
+            if isinstance(mission, PlacedMission)
+            else mission.stations(mix)
+        )
+        stations[quote.team] = list(zip(as_points(points), kinds_of(mix), strict=True))
+    return _placement(kinds, mixes, stations)
+
+
+def _placement(
+    kinds: Kinds,
+    mixes: Mapping[str, Mapping[str, int]],
+    stations: Mapping[str, Sequence[tuple[Point, str]]],
+) -> Summary:
+    summary: Summary = {"stations": {t: [list(p) for p, _ in each] for t, each in stations.items()}}
+    if kinds.are_named:
+        summary["station_kinds"] = {t: [kind for _, kind in each] for t, each in stations.items()}
+        summary["allocation_by_kind"] = {
+            team: {kind: mix.get(kind, 0) for kind in kinds.names} for team, mix in mixes.items()
+        }
+    return summary
+
+
+def _warnings(
+    quotes: Sequence[AnyQuote], past: Sequence[Mapping[str, int]], gap: float
+) -> list[str]:
     warnings = []
     for quote in quotes:
         if quote.robots and quote.max_robots == 0:
             warnings.append(f"{quote.team}: it may keep no robots, but no neighbour can take them")
-        elif not quote.min_robots <= quote.robots <= quote.most:
+        elif not quote.is_within_limits:
             warnings.append(f"{quote.team}: its size, {quote.robots}, is outside its limits")
+        if not isinstance(quote, Quote):  # Kinds are expected to complement each other.
+            continue
         # Short of a proven optimum, a flaw further off may be just what the rule has stalled on.
         sizes = (each[quote.team] for each in past if quote.team in each)
         concerned = _near(quote, sizes) if gap == 0 else quote

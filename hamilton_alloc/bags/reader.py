@@ -37,7 +37,9 @@ class BagReader:
 
         def is_wanted(topic: str, kind: str) -> bool:
             name = topic.rpartition("/")[2]
-            return _KINDS.get((name, kind)) in kinds or (name, kind) == ("density", GRID)
+            return _KINDS.get((name, kind)) in kinds or (
+                kind == GRID and f"_{name}".endswith("_density")
+            )
 
         for topic, kind, data in self._storage.messages(is_wanted):
             prefix, _, name = topic.rpartition("/")
@@ -50,6 +52,6 @@ class BagReader:
             if message is None:
                 prefix, _, team = prefix.rpartition("/")
                 with suppress(InputError):  # The team refused it too.
-                    message = NewDensity(team, density_of(wire))
+                    message = NewDensity(team, density_of(wire, name.rpartition("_")[0]))
             if message is not None:
                 yield prefix or "/", message

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import numpy as np
 
 from ..coordination.messages import RosterBackup
-from ..coverage import Raster
+from ..coverage import Density, Raster
+from ..coverage.needs import Needs
 from ..errors import InputError
 
 Make = Callable[[str, dict[str, Any]], Any]
@@ -18,6 +19,7 @@ Make = Callable[[str, dict[str, Any]], Any]
 
 GRID = "nav_msgs/msg/OccupancyGrid"
 _TIME_FIELDS = ("stamp", "started")
+_BYTE_FIELDS = ("states",)
 _UNKNOWN_OCCUPANCY = -1
 
 
@@ -54,7 +56,7 @@ def yaw_of(q: Any) -> float:
     return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w**2 + q.x**2 - q.y**2 - q.z**2)
 
 
-def density_of(grid: Any) -> Raster:
+def density_of(grid: Any, need: str = "") -> Density:
     """Read a nav_msgs/OccupancyGrid as a density: phi = value / 100, and 0 where unknown."""
     info, values = grid.info, np.array(grid.data, dtype=float)
     if len(values) != info.width * info.height:
@@ -62,7 +64,8 @@ def density_of(grid: Any) -> Raster:
     values[values == _UNKNOWN_OCCUPANCY] = 0
     origin = info.origin.position.x, info.origin.position.y
     rows = values.reshape(info.height, info.width) / 100
-    return Raster(rows, origin, info.resolution, yaw_of(info.origin.orientation))
+    raster = Raster(rows, origin, info.resolution, yaw_of(info.origin.orientation))
+    return Needs({need: raster}) if need else raster
 
 
 @cache
@@ -87,5 +90,5 @@ def _codec(name: str, hint: Any) -> _Codec:
         )
     if item is str:
         return _Codec(lambda values, _: list(values), list)
-    code = "d" if item is float else "B"
+    code = "d" if item is float else "B" if name in _BYTE_FIELDS else "i"
     return _Codec(lambda values, _: array(code, values), lambda values: values.tolist())

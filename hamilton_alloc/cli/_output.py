@@ -77,20 +77,32 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     )
 
 
-def describe(summary: Summary, starts: Mapping[str, int]) -> str:
-    """Return the rounds, the final table and the figures of a plan or a run."""
+def in_words(mix: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {kind}" for kind, count in mix.items() if count) or "none"
+
+
+def describe(summary: Summary, starts: Mapping[str, Mapping[str, int]]) -> str:
+    """Return the rounds, the final table and the figures. `starts` counts each team's kinds."""
     lines = []
     for number, held in enumerate(summary["rounds"], 1):
         lines.append(f"Round {number}: G = {held['objective']:.6g}")
         lines += [f"  {sentence}" for sentence in held["explanations"]]
-    rows = [(team, starts.get(team, 0), size) for team, size in summary["allocation"].items()]
-    lines += [*(lines and [""]), table(["team", "start", "end"], rows), ""]
+    header, mixes = ["team", "start", "end"], summary.get("allocation_by_kind", {})
+    header += ["at the start", "at the end"] * bool(mixes)
+    rows = []
+    for team, size in summary["allocation"].items():
+        start, end = starts.get(team, {}), mixes.get(team, {})
+        rows.append(
+            (team, sum(start.values()), size, in_words(start), in_words(end))[: len(header)]
+        )
+    lines += [*(lines and [""]), table(header, rows), ""]
     if summary["objective"] is not None:
         lines += _objective_lines(summary)
     if summary.get("measured_objective") is not None:
         lines.append(f"G at the robots' final poses: {summary['measured_objective']:.6g}")
     if summary.get("min_separation") is not None:
-        lines.append(f"Closest approach: {summary['min_separation']:.3f} m")
+        rims = f" ({summary['min_gap']:.3f} m from rim to rim)" * bool(mixes)
+        lines.append(f"Closest approach: {summary['min_separation']:.3f} m{rims}")
     if summary.get("min_clearance") is not None:
         lines.append(f"Closest to a wall: {summary['min_clearance']:.3f} m")
     if summary.get("time_to_settle") is not None:

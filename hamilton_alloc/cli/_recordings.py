@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from ..allocation.decision import by_kind
 from ..analysis import Recording, read_bag
 from ..analysis.replay import rule_of, verify, what_if
 from ..analysis.report.writer import write_report
@@ -21,7 +22,7 @@ def report(arguments: Namespace) -> Outcome:
     summary.update(cut_short=bool(recording.damage), page=str(page))
     summary["warnings"] += _damage(recording)
     return Outcome(
-        summary, f"{describe(summary, recording.scenario.starting_sizes)}\nReport: {page}"
+        summary, f"{describe(summary, recording.scenario.starting_mixes)}\nReport: {page}"
     )
 
 
@@ -48,7 +49,7 @@ def replay(arguments: Namespace) -> Outcome:
         verdict = (
             f"{len(result.mismatches)} of {len(rounds)} recorded decisions {differ}, at {times}."
         )
-    starts = {quote.team: quote.robots for quote in rounds[0].quotes}
+    starts = by_kind(rounds[0].quotes) or {q.team: {"": q.robots} for q in rounds[0].quotes}
     return Outcome(
         summary, f"{describe(summary, starts)}\n{verdict}", is_what_if or summary["matches"]
     )

@@ -109,6 +109,6 @@ def _conclude(recording: Recording, folder: Path, bag: Path | None) -> Outcome:
     summary = of_recording(recording)
     summary["warnings"] += recording.scenario.notes
     summary["picture"] = str(picture)
-    lines = [describe(summary, recording.scenario.starting_sizes), f"Picture: {picture}"]
+    lines = [describe(summary, recording.scenario.starting_mixes), f"Picture: {picture}"]
     lines += [f"Recording: {bag}"] * (bag is not None)
     return Outcome(summary, "\n".join(lines), summary["converged"])

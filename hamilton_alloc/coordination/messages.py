@@ -11,6 +11,9 @@ from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from ..allocation import Bid, Quote, Trade
+from ..allocation.bidding import MixedBid
+from ..allocation.mixed.quote import Bound, MixedQuote
+from ..allocation.trades import MixedTrade
 from ..arrays import Point
 from ..motion.navigator import RobotState
 
@@ -39,6 +42,47 @@ class CurveRequest:
     team: str
     first_size: int
     last_size: int
+
+
+@dataclass(frozen=True)
+class MixedEstimate:
+    stamp: float
+    team: str
+    roster_epoch: int
+    kinds: Sequence[str]
+    mix: Sequence[int]
+    revision: int = 0
+    mixes: Sequence[int] = ()
+    values: Sequence[float] = ()
+    accuracy: float = 0.0
+    stations: Sequence[float] = ()
+    limits: Sequence[int] = ()
+    extendable: bool = False
+    increasing: bool = False
+    has_ceiling: bool = False
+    ceiling: float = 0.0
+    bounds: Sequence[Bound] = ()
+
+    @property
+    def robots(self) -> int:
+        return sum(self.mix)
+
+
+@dataclass(frozen=True)
+class MixRequest:
+    stamp: float
+    team: str
+    mixes: Sequence[int]
+    bounds: Sequence[int]
+    sizes: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Lineup:
+    stamp: float
+    kinds: Sequence[str]
+    robots: Sequence[str]
+    robot_kinds: Sequence[str]
 
 
 class TeamState(IntEnum):
@@ -111,6 +155,12 @@ class Link:
     second: str
     distance: float
     cost: float
+    kind = ""
+
+
+@dataclass(frozen=True)
+class MixedLink(Link):
+    kind: str = ""
 
 
 @dataclass(frozen=True)
@@ -138,6 +188,27 @@ class Round:
     objective_after: float
     proven_optimal: bool
     gap: float
+
+
+@dataclass(frozen=True)
+class MixedRound:
+    stamp: float
+    number: int
+    roster_epoch: int
+    rule: str
+    quotes: Sequence[MixedQuote]
+    links: Sequence[MixedLink]
+    bids: Sequence[MixedBid]
+    trades: Sequence[MixedTrade]
+    reassignments: Sequence[Reassignment]
+    objective_before: float
+    objective_after: float
+    proven_optimal: bool
+    gap: float
+
+
+AnyEstimate = Estimate | MixedEstimate
+AnyRound = Round | MixedRound
 
 
 @dataclass(frozen=True)
@@ -269,9 +340,13 @@ class RunInfo:
 Message = (
     Estimate
     | CurveRequest
+    | MixedEstimate
+    | MixRequest
+    | Lineup
     | Roster
     | Reassignment
     | Round
+    | MixedRound
     | AllocatorStatus
     | TeamCommand
     | FleetState
@@ -294,10 +369,14 @@ TOPICS: dict[type, Topic] = {
     Roster: Topic("roster", history=1),
     RosterBackup: Topic("roster_backup", history=1),
     Round: Topic("rounds", history=100),
+    MixedRound: Topic("mixed_rounds", history=100),
+    Lineup: Topic("lineup", history=1),
     Reassignment: Topic("reassignments", history=1000),
     AllocatorStatus: Topic("allocator_status", history=1),
     Estimate: Topic("estimates"),
     CurveRequest: Topic("curve_requests"),
+    MixedEstimate: Topic("mixed_estimates"),
+    MixRequest: Topic("mix_requests"),
     TeamCommand: Topic("team_commands"),
     FleetState: Topic("fleet_state"),
     Tracking: Topic("tracking"),

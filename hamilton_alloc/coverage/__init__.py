@@ -9,6 +9,7 @@ from ..ground.region import Region
 from ._densities import Density, Function, Gaussian, Mixture, Raster, Uniform
 from ._problem import Cells, Coverage
 from ._search import CostCurve, Tessellation
+from .needs import MixedCoverage
 
 __all__ = [
     "Cells",
@@ -17,6 +18,7 @@ __all__ = [
     "Density",
     "Function",
     "Gaussian",
+    "MixedCoverage",
     "Mixture",
     "Raster",
     "Region",

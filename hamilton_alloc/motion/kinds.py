@@ -1,6 +1,6 @@
 """Which robot is of which kind, and the world as each kind finds it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -11,6 +11,7 @@ from .world import World
 
 ONLY_KIND = "robot"
 """What identical robots are called, where a kind must be named."""
+_KEPT = 256
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class Kinds:
     def are_mixed(self) -> bool:
         return len(self.names) > 1
 
+    @property
+    def are_named(self) -> bool:
+        return self.names != (ONLY_KIND,)
+
     def of(self, robot: str) -> str:
         return self.robots.get(robot, self.largest)
 
@@ -60,14 +65,23 @@ class Kinds:
         return tuple(kinds.count(kind) for kind in self.names)
 
     def models(self, robots: Iterable[str]) -> Models:
-        """Each control step asks about the same robots, so the last answer is kept."""
+        """Each control step asks about the same robots, so recent answers are kept."""
         key = tuple(robots)
         if key not in self._models:
             each = [self.model_of(robot) for robot in key]
             is_holonomic = np.array([model.model == "holonomic" for model in each], dtype=bool)
             sizes = ([getattr(model, field.name) for model in each] for field in fields(Models)[1:])
-            self._models = {key: Models(is_holonomic, *(np.array(size, float) for size in sizes))}
+            if len(self._models) > _KEPT:
+                self._models.clear()
+            self._models[key] = Models(is_holonomic, *(np.array(size, float) for size in sizes))
         return self._models[key]
+
+    def distances(self, robots: Sequence[str], starts: Floats, goals: Floats) -> Floats:
+        """Return how far each robot has to drive from its start to each goal."""
+        lengths, kinds = np.zeros((len(starts), len(goals))), np.array([*map(self.of, robots)])
+        for kind in dict.fromkeys(kinds.tolist()):
+            lengths[kinds == kind] = self.worlds[kind].distances(starts[kinds == kind], goals)
+        return lengths
 
     def twin(self) -> "Kinds":
         """Return a copy for another thread."""

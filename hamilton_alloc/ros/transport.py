@@ -2,7 +2,8 @@
 
 import importlib
 from collections.abc import Callable, Iterable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -10,9 +11,12 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ..bags.wire import decode, encode, type_name
+from ..bags.wire import decode, density_of, encode, type_name
 from ..coordination.machine import Finding, Level
 from ..coordination.messages import TOPICS, Message
+from ..coverage import Density
+from ..errors import InputError
+from ..scenario import Scenario
 from ..scenario.names import ros_name
 
 # Many nodes share a topic, so a reader needs room for one message from each of them.
@@ -58,11 +62,11 @@ def subscribe(
     node.create_subscription(ros_type(type_name(kind)), topic.name, receive, qos, raw=raw)
 
 
-def density_topic(team: str) -> str:
-    return f"{ros_name(team)}/density"
+def density_topic(team: str, need: str) -> str:
+    return f"{ros_name(team)}/{ros_name(need)}_density" if need else f"{ros_name(team)}/density"
 
 
-def subscribe_to_density(node: Node, team: str, callback: Callable[[Any], None]) -> None:
+def subscribe_to_density(node: Node, team: str, need: str, callback: Callable[[Any], None]) -> None:
     """Call back with each new grid. No one QoS both gets a latched grid and suits all senders."""
     latest = None
 
@@ -75,7 +79,19 @@ def subscribe_to_density(node: Node, team: str, callback: Callable[[Any], None])
             callback(grid)
 
     for qos in (latched(1), QoSProfile(depth=1), newest_only()):
-        node.create_subscription(OccupancyGrid, density_topic(team), receive, qos)
+        node.create_subscription(OccupancyGrid, density_topic(team, need), receive, qos)
+
+
+def follow_densities(node: Node, scenario: Scenario, add: Callable[[str, Density], None]) -> None:
+    """Call back with each team's name in ROS and its new density."""
+
+    def receive(team: str, need: str, grid: Any) -> None:
+        with suppress(InputError):  # The team reports it.
+            add(ros_name(team), density_of(grid, need))
+
+    for name, team in scenario.teams.items():
+        for need in team.density_topics:
+            subscribe_to_density(node, name, need, partial(receive, name, need))
 
 
 def subscribe_to_health(node: Node, callback: Callable[[str, list[Finding]], None]) -> None:

@@ -10,7 +10,7 @@ from .names import Names
 
 class ReadEvent(NamedTuple):
     event: Event
-    densities: Mapping[str, Node]
+    densities: Mapping[str, dict[str, Node]]  # The keys of a team's event that changes them.
 
 
 def read_edges(node: Node, teams: Names) -> Edges:
@@ -41,7 +41,9 @@ def absent_at_first(presences: Iterable[Mapping[str, bool]]) -> frozenset[str]:
 
 
 def _read_event(node: Node, teams: Names, robots: Names) -> ReadEvent:
-    keys = node.mapping(("at", "team", "robot", "edges", "weight", "density", "action"), ["at"])
+    keys = node.mapping(
+        ("at", "team", "robot", "edges", "weight", "density", "needs", "action"), ["at"]
+    )
     at = keys["at"].not_negative()
     if len(keys.keys() & {"team", "robot", "edges"}) != 1:
         node.fail("an event needs exactly one of 'team', 'robot' and 'edges'")
@@ -59,7 +61,7 @@ def _read_event(node: Node, teams: Names, robots: Names) -> ReadEvent:
         return ReadEvent(Event(at, robots_present=presence(robots.look_up(keys["robot"]))), {})
     team = teams.look_up(keys["team"])
     if len(keys) == 2:
-        node.fail("a team's event needs a 'weight', a 'density' or an 'action'")
+        node.fail("a team's event needs a 'weight', a 'density', 'needs' or an 'action'")
     weights = {team: keys["weight"].positive()} if "weight" in keys else {}
-    densities = {team: keys["density"]} if "density" in keys else {}
+    densities = {team: keys} if keys.keys() & {"density", "needs"} else {}
     return ReadEvent(Event(at, weights, teams_present=presence(team)), densities)

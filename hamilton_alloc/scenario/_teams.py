@@ -1,21 +1,24 @@
 """Reads one team."""
 
-from contextlib import suppress
-from typing import Any
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..allocation import MixedTable
 from ..arrays import Point
 from ..coverage import Region
 from ..errors import InputError
-from ..motion.kinds import Kinds
 from ..motion.world import World
 from . import _limits
+from ._kinds import KindSpec
+from ._missions import read_covering, read_values
 from ._shapes import read_point
 from ._site import Distance, Site, read_site
 from ._yaml import Node
 from .files import Files
-from .model import Place, TeamSpec
+from .team import Place, TeamSpec
 
 TEAM_KEYS = (
     "name",
@@ -25,6 +28,7 @@ TEAM_KEYS = (
     "max_robots",
     "region",
     "density",
+    "needs",
     "distance",
     "range",
     "empty_value",
@@ -35,64 +39,87 @@ TEAM_KEYS = (
 )
 
 
+class Setting(NamedTuple):
+    """What a team's entry is read against."""
+
+    kinds: Mapping[str, KindSpec]
+    worlds: Mapping[str, World]
+    distance: Distance
+    files: Files
+
+
 def read_team(
     name: str,
     node: Node,
-    starts: int,
+    starts: Counter[str],
     outline: Region | None,
     spare: Point | None,
-    kinds: Kinds,
-    distance: Distance,
-    files: Files,
+    setting: Setting,
 ) -> TeamSpec:
     """`outline` is the team's region as written. `spare` is a location, if it has no ground."""
     keys, context = node.mapping(TEAM_KEYS), f"team {name!r}: "
-    world = kinds.worlds[kinds.smallest]
     is_external = "external" in keys and keys["external"].boolean()
     if is_external and "values" in keys:
         keys["values"].fail(f"{context}an external team's values come from its own node")
     covers = not is_external and "values" not in keys
     if covers and outline is None:
         node.fail(f"{context}it needs a 'region' to cover, a table of 'values' or 'external: true'")
-    for key in ("density", "empty_value", "distance", "range"):
+    for key in ("density", "needs", "empty_value", "distance", "range"):
         if key in keys and not covers:
             keys[key].fail(f"{context}{key!r} applies only to a team that covers its region")
 
-    spec: dict[str, Any] = {"location": spare}
-    site = None
-    if outline is not None:
-        site = read_site(keys, outline, world, distance, context)
-        spec = {"site": site, "location": site.room.middle}
-        if covers:
-            spec["coverage"] = site.read_coverage(keys.get("density"), files, context)
-    if "location" in keys:
-        spec["location"] = _read_location(
-            keys["location"], site.room if site else None, world, context
+    worlds = dict(sorted(setting.worlds.items(), key=lambda entry: entry[1].robot.radius))
+    sites = _read_sites(keys, outline, worlds, setting.distance, context) if outline else {}
+    site = next(iter(sites.values()), None)
+    spec: dict[str, Any] = {"site": site, "location": site.room.middle if site else spare}
+    if covers:
+        spec["coverage"], spec["mixed"] = read_covering(
+            keys, sites, setting.kinds, setting.files, context
         )
+    if "location" in keys:
+        room, world = site.room if site else None, next(iter(worlds.values()))
+        spec["location"] = _read_location(keys["location"], room, world, context)
+    spec["places"] = _places(spec["location"], sites, worlds)
     if "values" in keys:
-        spec["values"] = tuple(value.number() for value in keys["values"].items())
+        spec["values"] = read_values(keys["values"], setting.kinds, context)
     if "empty_value" in keys:
         spec["empty_value"] = keys["empty_value"].number()
     if "noise" in keys:
         spec["noise"] = keys["noise"].not_negative()
-    spec["places"] = _places(spec["location"], site, kinds)
     weight = keys["weight"].positive() if "weight" in keys else 1.0
-    return TeamSpec(name, weight, *_read_limits(keys, starts, context), **spec)
+    return TeamSpec(name, weight, *_read_limits(keys, spec.get("values"), starts, context), **spec)
 
 
-def _places(location: Point, site: Site | None, kinds: Kinds) -> dict[str, Place]:
+def _read_sites(
+    keys: dict[str, Node],
+    outline: Region,
+    worlds: Mapping[str, World],
+    distance: Distance,
+    context: str,
+) -> dict[str, Site]:
+    """Return the site as each kind finds it, from the smallest up to the last that fits."""
+    sites: dict[str, Site] = {}
+    for kind, world in worlds.items():
+        try:
+            sites[kind] = read_site(keys, outline, world, distance, context)
+        except InputError:
+            if not sites:
+                raise
+    return sites
+
+
+def _places(
+    location: Point, sites: Mapping[str, Site], worlds: Mapping[str, World]
+) -> dict[str, Place]:
     """Return where each kind can be in a team. One that is too large to be there is left out."""
-    places = {}
-    for kind, world in kinds.worlds.items():
-        if world.robot.radius == kinds.worlds[kinds.smallest].robot.radius:
-            places[kind] = Place(location, site.room if site else None)
-        elif site is not None:
-            with suppress(InputError):
-                room = world.room_in(site.region)
-                parts = world.part_of(np.array([location, room.middle]))
-                is_there = parts[0] == parts[1] and world.fits_at(np.array(location))
-                places[kind] = Place(location if is_there else room.middle, room)
-        elif world.fits_at(np.array(location)):
+    places, point, smallest = {}, np.array(location), next(iter(worlds.values())).robot.radius
+    for kind, world in worlds.items():
+        fits = world.robot.radius == smallest or world.fits_at(point)
+        if kind in sites:
+            room = sites[kind].room
+            fits &= len(set(world.part_of(np.array([location, room.middle])))) == 1
+            places[kind] = Place(location if fits else room.middle, room)
+        elif fits and not sites:
             places[kind] = Place(location, None)
     return places
 
@@ -106,19 +133,34 @@ def _read_location(node: Node, room: Region | None, world: World, context: str) 
     return location
 
 
-def _read_limits(keys: dict[str, Node], starts: int, context: str) -> tuple[int, int | None]:
+def _read_limits(
+    keys: dict[str, Node],
+    values: Sequence[float] | MixedTable | None,
+    starts: Counter[str],
+    context: str,
+) -> tuple[int, int | None]:
     least = keys["min_robots"].whole(_limits.ROBOTS) if "min_robots" in keys else 1
     most = None
     if "max_robots" in keys and not keys["max_robots"].is_null:
         most = keys["max_robots"].whole(2**31 - 1)
         if most < least:
             keys["max_robots"].fail(f"{context}max_robots is {most}, below min_robots, {least}")
-    if "values" in keys:
-        capacity = len(keys["values"].items()) - 1
-        if capacity < max(least, starts):
+    if values is None:
+        return least, most
+    if isinstance(values, MixedTable):
+        capacity = sum(values.limits.values())
+        for kind in (kind for kind, count in starts.items() if count > values.limit(kind)):
             keys["values"].fail(
-                f"{context}'values' lists F(0), F(1), ... and must reach F({max(least, starts)}), "
-                f"but has {capacity + 1} entries"
+                f"{context}it starts with {starts[kind]} of the kind {kind!r}, "
+                f"but its table goes up to {values.limit(kind)}"
             )
-        most = capacity if most is None else min(most, capacity)
-    return least, most
+        if capacity < least:
+            keys["values"].fail(
+                f"{context}its table goes up to {capacity} robots, below min_robots"
+            )
+    elif (capacity := len(values) - 1) < (needed := max(least, starts.total())):
+        keys["values"].fail(
+            f"{context}'values' lists F(0), F(1), ... and must reach F({needed}), "
+            f"but has {capacity + 1} entries"
+        )
+    return least, capacity if most is None else min(most, capacity)

@@ -21,15 +21,16 @@ from ._checks import check_limits, check_poses
 from ._events import absent_at_first, read_edges, read_events
 from ._kinds import KindSpec, read_kinds
 from ._layout import spare_locations
+from ._missions import read_change
 from ._robots import read_robots
 from ._shapes import read_point, read_region
 from ._site import read_distance
-from ._teams import TEAM_KEYS, read_team
+from ._teams import TEAM_KEYS, Setting, read_team
 from ._world import read_world
 from ._yaml import Node, parse
 from .files import Files, decode, read_bytes
 from .flaws import read_flaws
-from .model import Scenario, TeamSpec
+from .model import Scenario
 from .names import Names
 
 FORMAT_VERSION = 1
@@ -107,19 +108,20 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         taken = [Region(shape.buffer(world.robot.radius)) for shape in contents]
         spots = spare_locations(world, taken, len(homeless), len(robots) // len(nodes) + 1)
         spares = dict(zip(homeless, spots, strict=True))
-    distance = read_distance(keys.get("distance"))
-    starts = Counter(robot.team for robot, _ in robots)
+    setting = Setting(specs, worlds, read_distance(keys.get("distance")), files)
+    starts = {name: Counter[str]() for name in nodes}
+    for robot, _ in robots:
+        starts[robot.team][robot.kind] += 1
     teams = {
-        name: read_team(
-            name, node, starts[name], outlines.get(name), spares.get(name), kinds, distance, files
-        )
+        name: read_team(name, node, starts[name], outlines.get(name), spares.get(name), setting)
         for name, node in nodes.items()
     }
 
     events = read_events(keys.get("events"), team_names, robot_names)
     for event, densities in events:
-        for name, density in densities.items():
-            teams[name] = _with_change(teams[name], event.at, density, files)
+        for team, change in ((teams[name], each) for name, each in densities.items()):
+            changes = (*team.changes, (event.at, read_change(team, change, files)))
+            teams[team.name] = replace(team, changes=changes)
     settings = Settings(
         {name: team.weight for name, team in teams.items()},
         read_edges(keys["edges"], team_names) if "edges" in keys else None,
@@ -181,14 +183,6 @@ def _read_worlds(
 def _default_radius(regions: list[Region]) -> float:
     """Shrink the default robot for small or thin regions, so that it always has room."""
     return min([RobotModel.radius, *(each.area / each.geometry.length / 5 for each in regions)])
-
-
-def _with_change(team: TeamSpec, at: float, density: Node, files: Files) -> TeamSpec:
-    context = f"team {team.name!r}: "
-    if team.coverage is None or team.site is None:
-        density.fail(f"{context}'density' applies only to a team that covers its region")
-    changed = team.site.read_coverage(density, files, context)
-    return replace(team, changes=(*team.changes, (at, changed)))
 
 
 def _read_transfer_cost(node: Node | None, homeless: list[str]) -> tuple[float, float]:

@@ -1,81 +1,34 @@
 """A checked scenario, and the configuration that each part of the system takes from it."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ..allocation import Graph, Mission, Plan, Rule, Table, Team, plan
-from ..allocation.quote import as_mission
-from ..arrays import Floats, Point
+from ..allocation import Graph, Mission, MixedMission, Plan, Rule, Team, plan
+from ..allocation.team import AnyMission, as_any_mission
+from ..arrays import Floats
 from ..coordination.allocator.machine import AllocatorConfig
 from ..coordination.allocator.settings import Event, Geography, Settings, Terms
 from ..coordination.fleet.machine import FleetConfig
 from ..coordination.fleet.tracking.frame import Listing
-from ..coordination.machine import Timeouts
-from ..coordination.team.machine import TeamConfig
-from ..coordination.team.missions import CoverageMission, Parked, PlacedMission
-from ..coverage import Coverage, Density, Region
+from ..coordination.machine import Timeouts, some_of
+from ..coordination.team.machine import TeamConfig, TeamMission
+from ..coordination.team.missions import Parked
+from ..coordination.team.mixed_missions import ParkedMixed
 from ..errors import InputError
 from ..motion.kinds import Kinds, Models
 from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
 from ._robots import RobotSpec
-from ._site import Site
 from .flaws import Flaws
+from .team import TeamSpec
 
-Missions = Mapping[str, Mission | Sequence[float]]
+_DOORS = "are the doors wide enough?"
 
-
-class Place(NamedTuple):
-    """Where robots of one kind are in a team."""
-
-    location: Point
-    room: Region | None
-
-
-@dataclass(frozen=True)
-class TeamSpec:
-    """A team has a `coverage` problem, a table of `values`, or neither if it is external."""
-
-    name: str
-    weight: float
-    min_robots: int
-    max_robots: int | None
-    location: Point
-    places: Mapping[str, Place]  # For each kind that fits there.
-    site: Site | None = None
-    coverage: Coverage | None = None
-    values: Sequence[float] | None = None
-    empty_value: float | None = None
-    noise: float = 0.0
-    changes: Sequence[tuple[float, Coverage]] = ()
-
-    @property
-    def region(self) -> Region | None:
-        return self.site.region if self.site else None
-
-    @property
-    def room(self) -> Region | None:
-        return self.site.room if self.site else None
-
-    @property
-    def is_external(self) -> bool:
-        return self.coverage is None and self.values is None
-
-    def density_history(
-        self, started: float, received: Iterable[tuple[float, Density]]
-    ) -> list[tuple[float, Density]]:
-        """Merge the scheduled densities of a run with those `received`, in order of time."""
-        if self.coverage is None:
-            return []
-        scheduled = [(started + at, coverage.density) for at, coverage in self.changes]
-        history = [(-math.inf, self.coverage.density), *scheduled, *received]
-        return sorted(history, key=lambda entry: entry[0])
+Missions = Mapping[str, AnyMission | Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -105,22 +58,19 @@ class Scenario:
     def models(self) -> Models:
         return self.kinds.models(self.robots)
 
-    def mission(self, team: str) -> Mission:
+    def mission(self, team: str) -> AnyMission:
         """Return a team's mission as the run starts."""
-        spec = self._spec(team)
-        if spec.coverage is not None:
-            return self._covering(spec, spec.coverage)
-        if spec.values is None:
+        if (mission := self._spec(team).mission(self.seed)) is None:
             raise InputError(
                 f"{self.name}: team {team!r} is external, so only its own node knows its values"
             )
-        return Table(spec.values)
+        return mission
 
     def plan(self, rule: Rule = "optimal", missions: Missions | None = None) -> Plan:
         """Allocate the robots as the run starts. `missions` replaces those of some teams."""
         teams, given = [], self.replacements(missions)
-        for name, robots in self.starting_sizes.items():
-            spec = self.teams[name]
+        for name, spec in self.teams.items():
+            robots = self.starting_sizes[name]
             if name in self.settings.absent_teams:
                 teams.append(Team(name, robots, [0.0], spec.weight, 0, 0))
             else:
@@ -128,22 +78,37 @@ class Scenario:
                 teams.append(
                     Team(name, robots, mission, spec.weight, spec.min_robots, spec.max_robots)
                 )
+        if self.kinds.are_mixed or any(isinstance(team.mission, MixedMission) for team in teams):
+            teams = [replace(team, robots=self.starting_mixes[team.name]) for team in teams]
         return plan(teams, self.starting_graph, rule)
 
     @property
     def notes(self) -> list[str]:
         """What a reader of any result should know."""
-        parts = self.world.part_of(np.array([team.location for team in self.teams.values()]))
-        parted = (
-            "walls part some teams from others, so they cannot trade; are the doors wide enough?"
-        )
-        return [parted] * (len(set(parts)) > 1)
+        notes, located = [], np.array([team.location for team in self.teams.values()])
+        if len(set(self.world.part_of(located))) > 1:
+            notes.append(f"walls part some teams from others, so they cannot trade; {_DOORS}")
+        for kind, world in self.kinds.worlds.items() if self.kinds.are_mixed else ():
+            homes = [
+                r.pose[:2] if r.pose else self.teams[r.team].places[kind].location
+                for r in self.robots.values()
+                if r.kind == kind
+            ]
+            parts = set(world.part_of(np.reshape(homes, (-1, 2))))
+            barred = [
+                name
+                for name, team in self.teams.items()
+                if kind not in team.places
+                or world.part_of(np.array([team.places[kind].location]))[0] not in parts
+            ]
+            if homes and barred:
+                notes.append(f"no {kind} can reach {some_of(barred)}; {_DOORS}")
+        return notes
 
-    def replacements(self, missions: Missions | None) -> dict[str, Mission]:
-        return {self._spec(team).name: as_mission(each) for team, each in (missions or {}).items()}
-
-    def _covering(self, spec: TeamSpec, coverage: Coverage) -> CoverageMission:
-        return CoverageMission(coverage, seed=self.seed, empty_value=spec.empty_value, cache=True)
+    def replacements(self, missions: Missions | None) -> dict[str, AnyMission]:
+        return {
+            self._spec(team).name: as_any_mission(each) for team, each in (missions or {}).items()
+        }
 
     def _spec(self, team: str) -> TeamSpec:
         if team not in self.teams:
@@ -153,7 +118,12 @@ class Scenario:
     @cached_property
     def geography(self) -> Geography:
         terms = {
-            t.name: Terms(t.min_robots, t.max_robots, t.location, not t.is_external)
+            t.name: Terms(
+                t.min_robots,
+                t.max_robots,
+                {kind: place.location for kind, place in t.places.items()},
+                not t.is_external,
+            )
             for t in self.teams.values()
         }
         return Geography(self.kinds, terms, *self.transfer_cost)
@@ -165,11 +135,15 @@ class Scenario:
         return np.concatenate(shapes).reshape(-1, 2)
 
     @cached_property
-    def starting_sizes(self) -> dict[str, int]:
-        sizes = dict.fromkeys(self.teams, 0)
+    def starting_mixes(self) -> dict[str, dict[str, int]]:
+        mixes = {team: dict.fromkeys(self.kinds.names, 0) for team in self.teams}
         for robot in self.robots.values():
-            sizes[robot.team] += robot.name not in self.settings.absent_robots
-        return sizes
+            mixes[robot.team][robot.kind] += robot.name not in self.settings.absent_robots
+        return mixes
+
+    @cached_property
+    def starting_sizes(self) -> dict[str, int]:
+        return {team: sum(mix.values()) for team, mix in self.starting_mixes.items()}
 
     @cached_property
     def starting_graph(self) -> Graph:
@@ -207,22 +181,30 @@ class Scenario:
             robots, list(self.robots), self.kinds, self.timeouts, self.waits_for_unseen, withdrawn
         )
 
-    def team_config(self, team: str, mission: Mission | None = None) -> TeamConfig:
+    def team_config(self, team: str, mission: AnyMission | None = None) -> TeamConfig:
         spec = self.teams[team]
         changes = [
-            (at, self._covering(spec, coverage))
+            (at, spec.covering(coverage, self.seed))
             for at, coverage in (spec.changes if mission is None else ())
         ]
-        mission = mission or self.mission(team)
-        if not isinstance(mission, PlacedMission):
-            mission = Parked(mission, partial(parking_spots, self.world, spec.location))
         return TeamConfig(
             team,
-            mission,
+            self.placed(team, mission or self.mission(team)),
             spec.min_robots,
-            self.world,
+            self.kinds,
             self.timeouts,
             changes,
             spec.noise,
             self.seed,
+        )
+
+    def placed(self, team: str, mission: AnyMission) -> TeamMission:
+        """Park the robots of a mission that has no stations, where the largest have room."""
+        if isinstance(mission, TeamMission):
+            return mission
+        places, worlds = self.teams[team].places, self.kinds.worlds
+        kind = max(places, key=lambda kind: worlds[kind].robot.radius)
+        spots = partial(parking_spots, worlds[kind], places[kind].location)
+        return (
+            Parked(mission, spots) if isinstance(mission, Mission) else ParkedMixed(mission, spots)
         )

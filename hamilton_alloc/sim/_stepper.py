@@ -101,7 +101,7 @@ class Stepper:
 
     def _step_machine(self, machine: Machine, now: float) -> None:
         while isinstance(machine, TeamMachine) and (job := machine.job()):
-            job.finish(work_out(job.mission, job.sizes))
+            job.finish(work_out(job.subject, job.questions))
         for message in machine.step(now):
             self._watch.receive(message)
             self._roster = message if type(message) is Roster else self._roster

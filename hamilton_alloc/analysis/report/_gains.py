@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...allocation import Trade
-from ...coordination.messages import Round
+from ...allocation import Quote, Trade
+from ...coordination.messages import AnyRound
 from .. import Recording
 from ..stages import change_between
 from .scene import team_colour
@@ -60,18 +60,20 @@ def draw_gains(axes: Axes, recording: Recording) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def _moves(held: Round) -> Iterator[_Move]:
+def _moves(held: AnyRound) -> Iterator[_Move]:
     """A round's robots leave together. They are counted from the best trade down."""
-    quotes = {quote.team: quote for quote in held.quotes}
-    sizes, objective = {quote.team: quote.robots for quote in held.quotes}, held.objective_before
+    quotes, objective = {quote.team: quote for quote in held.quotes}, held.objective_before
+    sizes = {team: quote.robots for team, quote in quotes.items()}
 
     def gain(trade: Trade) -> float:
         return quotes[trade.path[0]].weight * (trade.relatedness * trade.benefit - trade.cost)
 
     for trade in sorted(held.trades, key=gain, reverse=True):
         for _ in range(trade.robots):
+            # The mixes on the way are not all quoted, so there each robot counts as the average.
+            objective += gain(trade) * bool(trade.kind)
             for team, step in ((trade.path[0], -1), (trade.path[-1], 1)):
-                quote, size = quotes[team], sizes[team]
-                objective += quote.weight * (quote.value(size + step) - quote.value(size))
-                sizes[team] += step
+                if isinstance(quote := quotes[team], Quote):
+                    size, sizes[team] = sizes[team], sizes[team] + step
+                    objective += quote.weight * (quote.value(size + step) - quote.value(size))
             yield _Move(trade.path[-1], objective)

@@ -6,13 +6,14 @@ from html import escape
 
 from matplotlib.colors import to_hex
 
-from ...coordination.messages import Round
+from ...allocation.decision import AnyQuote
+from ...coordination.messages import AnyRound
 from .scene import team_colour
 
 _RING, _NODE = 70, 13
 
 
-def round_graphs(recorded: Round, teams: Sequence[str]) -> str:
+def round_graphs(recorded: AnyRound, teams: Sequence[str]) -> str:
     chosen = "picked by both ends" if recorded.rule == "paper" else "robots passed"
     passing = [(bid.donor, bid.recipient) for bid in recorded.bids if bid.passes]
     used = {(move.donor, move.recipient) for move in recorded.reassignments}
@@ -28,23 +29,24 @@ def round_graphs(recorded: Round, teams: Sequence[str]) -> str:
 
 
 def _graph(
-    recorded: Round, teams: Sequence[str], edges: Iterable[tuple[str, str]], arrows: bool
+    recorded: AnyRound, teams: Sequence[str], edges: Iterable[tuple[str, str]], arrows: bool
 ) -> str:
-    count = len(recorded.quotes)
+    quotes: Sequence[AnyQuote] = recorded.quotes
+    count = len(quotes)
     places = {
         quote.team: _RING * complex(math.sin(angle), -math.cos(angle))
-        for index, quote in enumerate(recorded.quotes)
+        for index, quote in enumerate(quotes)
         for angle in [2 * math.pi * (index - 0.5) / count]
     }
     size, parts = min(_NODE, 2.6 * _RING / max(count, 1)), []
-    for a, b in edges:
+    for a, b in dict.fromkeys(edges):  # Several kinds may share one.
         along = (places[b] - places[a]) / abs(places[b] - places[a])
         start, tip = places[a] + size * along, places[b] - size * along
         parts.append(f'<path class="edge" d="M{_xy(start)}L{_xy(tip)}"/>')
         if arrows:
             left, right = tip - along * (9 + 3.5j), tip - along * (9 - 3.5j)
             parts.append(f'<path class="head" d="M{_xy(tip)}L{_xy(left)}L{_xy(right)}z"/>')
-    for quote in recorded.quotes:
+    for quote in quotes:
         place, name = places[quote.team], escape(quote.team)
         colour = to_hex(team_colour(teams.index(quote.team)))
         label = f"{escape(quote.team[:15])}{'&hellip;' * (len(quote.team) > 15)}" * (count <= 6)

@@ -5,33 +5,42 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+from ...allocation import Quote
 from ...arrays import Floats
-from ...coordination.messages import Round
+from ...coordination.messages import AnyRound
 from ...motion.navigator import RobotState
 from .. import Recording
+from ..curves import unpooled
 
 Row = Sequence[object]
 
 
 def write_tables(recording: Recording, folder: Path) -> None:
     times, objective = _rounded(recording.times), recording.measured_objective.tolist()
-    distances = recording.distances.tolist()
+    distances, kinds = (
+        recording.distances.tolist(),
+        map(recording.scenario.kinds.of, recording.robots),
+    )
+    has_kinds = recording.scenario.kinds.are_named
     tables: dict[str, tuple[str, Iterable[Row]]] = {
         "poses": ("time robot team state x y yaw", _poses(recording)),
         "sizes": ("time team robots", _sizes(recording)),
         "objective": ("time measured_objective", zip(times, objective, strict=True)),
-        "robots": ("robot distance", zip(recording.robots, distances, strict=True)),
+        "robots": ("robot distance kind", zip(recording.robots, distances, kinds, strict=True)),
     }
     for name, (header, rows_of) in _ROUND_TABLES.items():
         held = zip(_rounded(recording.round_times), recording.rounds, strict=True)
         stamped = [(time, each.number, *row) for time, each in held for row in rows_of(each)]
         tables[name] = f"time round {header}", stamped
     for name, (header, rows) in tables.items():
+        columns = [
+            c for c in header.split() if has_kinds or c not in ("kind", "mix")
+        ]  # Those are last.
         # The byte-order mark tells spreadsheets that the names are UTF-8.
         with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8-sig") as file:
             writer = csv.writer(file)
-            writer.writerow(header.split())
-            writer.writerows(map(_as_data, row) for row in rows)
+            writer.writerow(columns)
+            writer.writerows(map(_as_data, row[: len(columns)]) for row in rows)
 
 
 def _as_data(cell: object) -> object:
@@ -64,30 +73,46 @@ def _sizes(recording: Recording) -> Iterator[Row]:
                 yield time, recording.teams[team], size
 
 
-def _outcome(held: Round) -> Iterator[Row]:
+def _outcome(held: AnyRound) -> Iterator[Row]:
     yield len(held.reassignments), held.objective_before, held.objective_after, held.gap
 
 
-def _trades(held: Round) -> Iterator[Row]:
+def _trades(held: AnyRound) -> Iterator[Row]:
     for trade in held.trades:
         terms = trade.relatedness, trade.benefit, trade.cost, trade.transfer_cost
-        yield trade.path[0], trade.path[-1], trade.robots, *terms, trade.reason.name.lower()
+        yield (
+            trade.path[0],
+            trade.path[-1],
+            trade.robots,
+            *terms,
+            trade.reason.name.lower(),
+            trade.kind,
+        )
 
 
-def _transfers(held: Round) -> Iterator[Row]:
+def _transfers(held: AnyRound) -> Iterator[Row]:
     for move in held.reassignments:
         yield move.robot, move.donor, move.recipient
 
 
-def _curves(held: Round) -> Iterator[Row]:
+def _curves(held: AnyRound) -> Iterator[Row]:
     for quote in held.quotes:
-        for size, value in enumerate(quote.values, quote.first_size):
-            yield quote.team, quote.weight, size, value
+        if isinstance(quote, Quote) or quote.is_sum:
+            curve = quote if isinstance(quote, Quote) else unpooled(quote)
+            for size, value in enumerate(curve.values, curve.first_size):
+                yield quote.team, quote.weight, size, value, ""
+        else:
+            for mix, value in zip(quote.listed.tolist(), quote.values, strict=True):
+                counts = (f"{n} {kind}" for kind, n in zip(quote.kinds, mix, strict=True))
+                yield quote.team, quote.weight, sum(mix), value, ", ".join(counts)
 
 
 _ROUND_TABLES = {
     "rounds": ("transfers objective_before objective_after gap", _outcome),
-    "trades": ("donor recipient robots relatedness benefit cost transfer_cost reason", _trades),
+    "trades": (
+        "donor recipient robots relatedness benefit cost transfer_cost reason kind",
+        _trades,
+    ),
     "transfers": ("robot from to", _transfers),
-    "curves": ("team weight robots value", _curves),
+    "curves": ("team weight robots value mix", _curves),
 }

@@ -1,6 +1,5 @@
 """The figures of a run."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,11 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...allocation import Quote
 from ...arrays import Floats
 from ...motion.navigator import RobotState
 from .. import Recording
-from ..replay import widened
 from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
 from ._gains import draw_gains
 from .scene import team_colour
@@ -74,42 +71,6 @@ def timeline(recording: Recording) -> Figure:
         sizes.yaxis.set_major_locator(MaxNLocator(integer=True))
         _name_teams(sizes, sizes.get_lines(), recording.teams)
     return figure
-
-
-def curves(recording: Recording) -> Figure:
-    """Each team's last quoted F, with its final size marked.
-
-    Teams often have the same curve, so each has a panel, with the others in grey behind it.
-    """
-    quotes = recording.rounds[-1].quotes if recording.rounds else ()
-    known = [widened(quote, recording.curves) for quote in quotes]
-    count = len(known) if 0 < len(known) <= MOST_LABELLED_TEAMS else 1
-    rows = math.ceil(count / 4)
-    columns = math.ceil(count / rows)
-    with style():
-        figure = Figure((7, 3.4 if count == 1 else 0.6 + 1.9 * rows), layout="constrained")
-        grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).ravel()
-        for index, axes in enumerate(grid[:count]):
-            for quote in known if count > 1 else ():
-                axes.plot(_sizes_of(quote), quote.values, color="0.87", linewidth=1)
-            for quote in known[index : index + 1] if count > 1 else known:
-                colour = team_colour(recording.teams.index(quote.team))
-                size = recording.allocation[quote.team]
-                axes.plot(_sizes_of(quote), quote.values, ".-", color=colour)
-                axes.plot(size, quote.value(size), "o", mfc="none", ms=10, color=colour)
-            if count == len(known):
-                axes.set_title(known[index].team, color=colour, fontsize=9)
-            axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-            axes.tick_params(labelbottom=index + columns >= count)
-        for axes in grid[count:]:
-            axes.remove()
-        figure.supxlabel("robots n", fontsize=9)
-        figure.supylabel("F(n), unweighted", fontsize=9)
-    return figure
-
-
-def _sizes_of(quote: Quote) -> range:
-    return range(quote.first_size, quote.last_size + 1)
 
 
 def _starting_frame(recording: Recording) -> int:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...coordination.messages import Round, TeamState
+from ...coordination.messages import AnyRound, TeamState
 from ...coverage import Density
 from ...motion.navigator import RobotState
 from ..live import LiveRun
@@ -169,7 +169,7 @@ def _trades(run: LiveRun) -> list[dict[str, Any]]:
     return rounds
 
 
-def _round(held: Round, time: float) -> dict[str, Any]:
+def _round(held: AnyRound, time: float) -> dict[str, Any]:
     return {
         "number": held.number,
         "time": round(time, 1),

@@ -9,11 +9,12 @@ from string import Template
 
 from matplotlib.figure import Figure
 
-from ...coordination.messages import Round
+from ...coordination.messages import AnyRound
 from .. import Recording
 from ..summary import describe_gap
 from . import figures
 from ._animation_data import animation_data
+from ._curves import curves
 from ._drawing import style
 from ._gif import write_gif
 from ._ground_data import data_uri
@@ -31,7 +32,7 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
     drawn = {
         "overview": figures.overview(recording),
         "timeline": figures.timeline(recording),
-        "curves": figures.curves(recording),
+        "curves": curves(recording),
     }
     for name, figure in drawn.items():
         figures.save(figure, folder / f"{name}.png", folder / f"{name}.pdf")
@@ -41,7 +42,7 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
     damage = "; ".join(recording.damage)
     page = Template(page_files("report.html")).substitute(
         title=escape(recording.scenario.name),
-        facts=f"{len(recording.teams)} teams, {len(recording.robots)} robots, "
+        facts=f"{len(recording.teams)} teams, {escape(_fleet(recording))}, "
         f"the {escape(recording.rule)} rule",
         notice=f'<p class="notice">This bag was cut short: {escape(damage)}.</p>' * bool(damage),
         checks="".join(
@@ -60,9 +61,19 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
     return path
 
 
+def _fleet(recording: Recording) -> str:
+    kinds = recording.scenario.kinds
+    counts = (
+        f"{n} {kind}" for kind, n in zip(kinds.names, kinds.mix(recording.robots), strict=True)
+    )
+    return f"{len(recording.robots)} robots" + f" ({', '.join(counts)})" * kinds.are_named
+
+
 def _checks(recording: Recording) -> dict[str, str]:
-    checks, touching = recording.checks, 2 * recording.scenario.world.robot.radius
-    closest = f"{checks.min_separation:.3f} m (they touch at {touching:g} m)"
+    checks, scenario = recording.checks, recording.scenario
+    closest = f"{checks.min_separation:.3f} m (they touch at {2 * scenario.world.robot.radius:g} m)"
+    if scenario.kinds.are_mixed:
+        closest = f"{checks.min_gap:.3f} m from rim to rim"
     settled = checks.time_to_settle
     known = f"{checks.known_gap:.3g} on the recorded curves; " if checks.known_gap > 0 else ""
     return {
@@ -98,7 +109,7 @@ def _rounds(recording: Recording) -> str:
     return "".join(sections) or "<p>No round was recorded.</p>"
 
 
-def _sentences(recorded: Round) -> str:
+def _sentences(recorded: AnyRound) -> str:
     if not recorded.trades:
         return ""
     moves = (f"{move.robot} ({move.donor} to {move.recipient})" for move in recorded.reassignments)

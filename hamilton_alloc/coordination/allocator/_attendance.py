@@ -1,6 +1,7 @@
 """Which robots and teams the allocator can count on, and where the robots are."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -101,26 +102,29 @@ class Attendance:
         is_silent = self._is_silent("team", team, self._timeouts.team, was_silent)
         return TeamState.SILENT if is_silent else TeamState.PRESENT
 
-    def _location(self, team: str) -> Point | None:
-        terms = self._geography.terms.get(team)
-        return terms.location if terms else None
-
     def _nearest_team(self, robot: str, states: dict[str, TeamState]) -> str:
+        geography, here = self._geography, self.positions[robot]
+        kind, world = geography.kinds.of(robot), geography.kinds.world_of(robot)
+
         def rank(team: str) -> tuple[bool, bool, float]:
-            ends = np.array([self.positions[robot], self._location(team) or self.positions[robot]])
-            distance = float(self._geography.world.distances(ends[:1], ends[1:])[0, 0])
-            return distance == math.inf, states[team] != TeamState.PRESENT, distance
+            ends = np.array([here, geography.place(team, kind) or here])
+            distance = float(world.distances(ends[:1], ends[1:])[0, 0])
+            is_barred = distance == math.inf or not geography.admits(team, kind)
+            return is_barred, states[team] != TeamState.PRESENT, distance
 
         return min(states, key=rank)
 
     def _walled_off(self) -> set[str]:
         """Return the robots that cannot reach their team, nor so any team that it trades with."""
-        world = self._geography.world
-        if world.is_connected:
-            return set()
-        homes = {robot: self._location(self._ledger.owners[robot]) for robot in self.positions}
-        ends = [
-            (self.positions[robot], home or self.positions[robot]) for robot, home in homes.items()
-        ]
-        parts = world.part_of(np.reshape(ends, (-1, 2))).reshape(-1, 2)
-        return {robot for robot, (here, home) in zip(homes, parts, strict=True) if here != home}
+        geography, stranded = self._geography, set[str]()
+        for kind, world in geography.kinds.worlds.items():
+            if world.is_connected:
+                continue
+            robots = {r: at for r, at in self.positions.items() if geography.kinds.of(r) == kind}
+            ends = [
+                (at, geography.place(self._ledger.owners[r], kind) or at)
+                for r, at in robots.items()
+            ]
+            parts = world.part_of(np.reshape(ends, (-1, 2))).reshape(-1, 2)
+            stranded.update(compress(robots, parts[:, 0] != parts[:, 1]))
+        return stranded

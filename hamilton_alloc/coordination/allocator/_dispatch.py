@@ -6,9 +6,35 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import shortest_path
 
-from ...allocation import Trade
+from ...allocation import Decision, Trade
 from ...allocation.decision import transfers
 from ...arrays import Floats, Point
+from ._estimates import EstimateHistory
+from .settings import Geography
+
+
+def dispatch(
+    decision: Decision,
+    robots: Mapping[str, Sequence[str]],
+    positions: Mapping[str, Point],
+    histories: Mapping[str, EstimateHistory | None],
+    geography: Geography,
+) -> dict[str, list[str]]:
+    """Choose the robots of each kind in turn. `robots` are each team's."""
+    kinds, journeys = geography.kinds, dict[str, list[str]]()
+    for k, kind in enumerate(kinds.names):
+        if not (trades := [trade for trade in decision.trades if trade.kind in (kind, "")]):
+            continue
+        places, stations = {}, {}
+        for team in {team for trade in trades for team in trade.path}:
+            places[team] = {r: positions[r] for r in robots[team] if kinds.of(r) == kind}
+            by_kind, history = decision.allocation_by_kind.get(team), histories[team]
+            mix = tuple(by_kind.values()) if by_kind else (decision.allocation[team],)
+            quoted = history.stations(mix, k) if history else None
+            location = geography.place(team, kind) or (np.nan, np.nan)
+            stations[team] = np.full((mix[k], 2), location) if quoted is None else quoted
+        journeys |= choose_robots(trades, places, stations, kinds.worlds[kind].distances)
+    return journeys
 
 
 def choose_robots(

@@ -1,5 +1,6 @@
 """Swaps the owners of robots that are in each other's way, so that they need not pass."""
 
+from ...allocation import Graph
 from ..machine import Clock, Timeouts
 from ..messages import Exchange, TeamState
 from ._ledger import Ledger
@@ -30,11 +31,12 @@ class Exchanges:
     def carry_out(self, edges: Edges) -> bool:
         """Return whether any robots changed hands."""
         before = self.count
+        parts = Graph(edges).parts(list(self._ledger.entries)) if self._proposals else {}
         for each in self._proposals:
             if (
                 self._may_give(each.first_team, each.first)
                 and self._may_give(each.second_team, each.second)
-                and _are_linked(each.first_team, each.second_team, edges)
+                and parts[each.first_team] == parts[each.second_team]
             ):
                 self._ledger.exchange(each.first, each.second)
                 self.count += 1
@@ -50,12 +52,3 @@ class Exchanges:
             and terms is not None
             and terms.exchanges_robots
         )
-
-
-def _are_linked(first: str, second: str, edges: Edges) -> bool:
-    """Whether trades could take a robot from one team to the other."""
-    reached, count = {first}, 0
-    while len(reached) > count:
-        count = len(reached)
-        reached.update(*(edge for edge in edges or () if not reached.isdisjoint(edge)))
-    return edges is None or second in reached

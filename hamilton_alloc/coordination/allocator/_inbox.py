@@ -2,9 +2,11 @@
 
 from collections.abc import Container
 
+from ...motion.kinds import Kinds
 from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
-from ..messages import Estimate
-from ._estimates import EstimateHistory, fault_in
+from ..messages import AnyEstimate, MixedEstimate
+from ._estimates import EstimateHistory
+from ._faults import fault_in
 from ._ledger import Ledger
 
 _REPORT_FOR = 5.0
@@ -12,14 +14,14 @@ _MOST_REPORTS = 100
 
 
 class Inbox:
-    def __init__(self, ledger: Ledger, clock: Clock, timeouts: Timeouts) -> None:
-        self._ledger, self._clock, self._timeouts = ledger, clock, timeouts
+    def __init__(self, ledger: Ledger, kinds: Kinds, clock: Clock, timeouts: Timeouts) -> None:
+        self._ledger, self._kinds, self._clock, self._timeouts = ledger, kinds, clock, timeouts
         self._histories: dict[str, EstimateHistory] = {}
         self._refusals: dict[str, str] = {}
 
-    def accept(self, estimate: Estimate, teams: Container[str]) -> bool:
+    def accept(self, estimate: AnyEstimate, teams: Container[str]) -> bool:
         team, clock = estimate.team, self._clock
-        fault = fault_in(estimate) if team in teams else "the team is unknown"
+        fault = fault_in(estimate, self._kinds.names) if team in teams else "the team is unknown"
         if fault is None and abs(clock.now - estimate.stamp) > self._timeouts.team:
             fault = "it is out of date: its stamp is far from the allocator's clock"
         if fault is None and not self._answers_roster(estimate):
@@ -55,10 +57,11 @@ class Inbox:
             if self._clock.since(("refused", team)) < _REPORT_FOR
         ]
 
-    def _answers_roster(self, estimate: Estimate) -> bool:
+    def _answers_roster(self, estimate: AnyEstimate) -> bool:
         changed_in = self._ledger.changed_in.get(estimate.team)
-        return (
-            changed_in is not None
-            and changed_in <= estimate.roster_epoch <= self._ledger.epoch
-            and estimate.robots == len(self._ledger.entries[estimate.team].robots)
-        )
+        if changed_in is None or not changed_in <= estimate.roster_epoch <= self._ledger.epoch:
+            return False
+        robots = self._ledger.entries[estimate.team].robots
+        if isinstance(estimate, MixedEstimate):
+            return tuple(estimate.mix) == self._kinds.mix(robots)
+        return estimate.robots == len(robots)

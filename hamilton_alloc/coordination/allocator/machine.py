@@ -3,22 +3,24 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, pairwise
 
-import numpy as np
-
-from ...allocation import Decision, Graph, Quote, Rule, bids, decide
-from ...allocation.decision import requests, transfers
-from ...arrays import Floats
+from ...allocation import Decision, Graph, Quote, Rule, decide
+from ...allocation.decision import AnyQuote
+from ...allocation.mixed.quote import MixedQuote
 from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
 from ..messages import (
     AllocatorStatus,
+    AnyEstimate,
+    AnyRound,
     CurveRequest,
     Estimate,
     Exchange,
     FleetState,
-    Link,
+    Lineup,
     Message,
+    MixedEstimate,
+    MixedRound,
+    MixRequest,
     Reassignment,
     Roster,
     RosterBackup,
@@ -29,12 +31,13 @@ from ..messages import (
 )
 from ..whereabouts import Whereabouts
 from ._attendance import Attendance
-from ._dispatch import choose_robots
+from ._dispatch import dispatch
 from ._estimates import EstimateHistory
 from ._exchanges import Exchanges
 from ._inbox import Inbox
 from ._leadership import Leadership
 from ._ledger import Ledger
+from ._minutes import record_of, requests_for
 from .settings import Event, Geography, Settings, Terms
 
 # Changes come in bursts, such as an adapter's robots returning. Trade once a burst is over.
@@ -52,13 +55,24 @@ class AllocatorConfig:
 
 
 class AllocatorMachine:
-    INPUTS: tuple[type, ...] = (Estimate, FleetState, Tracking, Exchange, Roster, RosterBackup)
+    INPUTS: tuple[type, ...] = (
+        Estimate,
+        MixedEstimate,
+        FleetState,
+        Tracking,
+        Exchange,
+        Roster,
+        RosterBackup,
+    )
     OUTPUTS: tuple[type, ...] = (
         Roster,
+        Lineup,
         Withdrawals,
         Round,
+        MixedRound,
         Reassignment,
         CurveRequest,
+        MixRequest,
         AllocatorStatus,
     )
 
@@ -71,14 +85,15 @@ class AllocatorMachine:
         self._ledger = ledger = Ledger(config.owners)
         self._leadership = Leadership(identity, ledger, clock, config.timeouts)
         self._attendance = Attendance(ledger, config.geography, clock, config.timeouts)
-        self._inbox = Inbox(ledger, clock, config.timeouts)
+        self._inbox = Inbox(ledger, config.geography.kinds, clock, config.timeouts)
         self._exchanges = Exchanges(ledger, config.geography, clock, config.timeouts)
         self._whereabouts = Whereabouts(clock, config.timeouts)
         self._stop_revision = 0
         self._settled_on: object = None
         self._is_settled = False
-        self._last_round: Round | None = None
+        self._last_round: AnyRound | None = None
         self._overdue: list[str] = []
+        self._requests: tuple[object, list[CurveRequest | MixRequest]] = None, []
 
     @property
     def robots(self) -> list[str]:
@@ -92,7 +107,7 @@ class AllocatorMachine:
     def receive(self, now: float, message: Message) -> None:
         self._advance(now)
         self._whereabouts.receive(message)
-        if isinstance(message, Estimate):
+        if isinstance(message, AnyEstimate):
             self._leadership.hear_epoch(message.roster_epoch)
             if self._inbox.accept(message, self.settings.weights):
                 self._attendance.hear_team(message.team)
@@ -130,7 +145,8 @@ class AllocatorMachine:
         withdrawn = self.settings.absent_robots
         is_settled = self._is_settled and self._attendance.doubted <= withdrawn
         status = AllocatorStatus(now, ledger.epoch, is_settled, len(self._events), objective)
-        return [self._roster(now), Withdrawals(now, sorted(withdrawn)), *messages, status]
+        standing = [*self._lineup(now), self._roster(now), Withdrawals(now, sorted(withdrawn))]
+        return [*standing, *messages, status]
 
     def health(self) -> list[Finding]:
         findings = self._leadership.health()
@@ -146,7 +162,11 @@ class AllocatorMachine:
                 findings.append(
                     Finding(Level.WARN, quote.team, "below its minimum: too few robots")
                 )
-            elif quote.max_robots != 0 and (fault := quote.broken_assumption()):
+            elif (
+                isinstance(quote, Quote)
+                and quote.max_robots != 0
+                and (fault := quote.broken_assumption())
+            ):
                 level = Level.WARN if self._config.rule == "paper" else Level.OK
                 findings.append(Finding(level, f"curve of {quote.team}", fault))
         return findings
@@ -162,6 +182,12 @@ class AllocatorMachine:
             self._stop_revision,
             list(ledger.entries.values()),
         ).with_last_seen(self._whereabouts.silent())
+
+    def _lineup(self, now: float) -> list[Message]:
+        kinds, robots = self._config.geography.kinds, self.robots
+        if not kinds.are_named:
+            return []
+        return [Lineup(now, list(kinds.names), robots, [kinds.of(robot) for robot in robots])]
 
     def _advance(self, now: float) -> None:
         rewound = self._clock.rewound
@@ -187,16 +213,19 @@ class AllocatorMachine:
         if has_settled and not any(history.is_noisy for history in histories.values()):
             return self._stay_settled()
 
-        quotes = [self._quote(team, has_settled) for team in teams]
+        quotes = self._quotes(teams, has_settled)
         graph = self._config.geography.graph(dict.fromkeys(teams), self.settings.edges)
-        if not self._is_out_of_patience:
-            askable = {team for team, history in histories.items() if history.latest.extendable}
-            if not has_settled and (wanted := requests(quotes, graph, self._config.rule, askable)):
-                return [CurveRequest(now, team, *span) for team, span in wanted.items()]
+        rule = self._config.rule
+        if not (has_settled or self._is_out_of_patience):
+            if self._requests[0] != situation or not self._requests[1]:  # They take long to find.
+                askable = {team for team, each in histories.items() if each.latest.extendable}
+                self._requests = situation, requests_for(now, quotes, graph, rule, askable)
+            if self._requests[1]:
+                return [replace(request, stamp=now) for request in self._requests[1]]
         if not all(history.is_ready for history in histories.values()):
             return []
 
-        decision = decide(quotes, graph, self._config.rule)
+        decision = decide(quotes, graph, rule)
         if has_settled and not decision.trades:
             return self._stay_settled()
         self._last_round = held = self._hold_round(now, quotes, graph, decision)
@@ -238,7 +267,20 @@ class AllocatorMachine:
         is_present = self._ledger.entries[team].state == TeamState.PRESENT
         return self._inbox.current(team) if is_present else None
 
-    def _quote(self, team: str, has_settled: bool) -> Quote:
+    def _quotes(self, teams: list[str], has_settled: bool) -> list[AnyQuote]:
+        quotes, kinds = (
+            [self._quote(team, has_settled) for team in teams],
+            self._config.geography.kinds,
+        )
+        if not kinds.are_mixed and all(isinstance(quote, Quote) for quote in quotes):
+            return quotes
+        mixes = (list(kinds.mix(self._ledger.entries[team].robots)) for team in teams)
+        return [
+            MixedQuote.pooled(quote, list(kinds.names), mix) if isinstance(quote, Quote) else quote
+            for quote, mix in zip(quotes, mixes, strict=True)
+        ]
+
+    def _quote(self, team: str, has_settled: bool) -> AnyQuote:
         entry, history = self._ledger.entries[team], self._history(team)
         if history is None:
             # A team that is gone may keep no robots, and values none.
@@ -247,48 +289,17 @@ class AllocatorMachine:
         return history.quote(entry.weight, terms, has_settled=has_settled)
 
     def _hold_round(
-        self, now: float, quotes: list[Quote], graph: Graph, decision: Decision
-    ) -> Round:
-        ledger, geography = self._ledger, self._config.geography
-        number, epoch_before = ledger.rounds + 1, ledger.epoch
-        journeys = self._carry_out(decision) if decision.trades else {}
-        used = set(transfers(decision.trades))
-        edges = combinations(decision.allocation, 2) if graph.edges is None else graph.edges
-        return Round(
-            now,
-            number,
-            epoch_before,
-            self._config.rule,
-            quotes,
-            [Link(a, b, geography.distance(a, b), geography.cost(a, b)) for a, b in edges],
-            [replace(b, selected=(b.donor, b.recipient) in used) for b in bids(quotes, graph)],
-            decision.trades,
-            [
-                Reassignment(now, ledger.epoch, number, robot, donor, recipient)
-                for robot, path in journeys.items()
-                for donor, recipient in pairwise(path)
-            ],
-            decision.objective_before,
-            decision.objective,
-            decision.proven_optimal,
-            decision.gap,
-        )
-
-    def _carry_out(self, decision: Decision) -> dict[str, list[str]]:
-        ledger, positions = self._ledger, self._attendance.positions
-        journeys = choose_robots(
-            decision.trades,
-            {t: {r: positions[r] for r in ledger.entries[t].robots} for t in decision.allocation},
-            {team: self._stations(team, size) for team, size in decision.allocation.items()},
-            self._config.geography.world.distances,
-        )
-        ledger.owners |= {robot: path[-1] for robot, path in journeys.items()}
-        ledger.rounds += 1
-        self._update_ledger()
-        return journeys
-
-    def _stations(self, team: str, robots: int) -> Floats:
-        history = self._history(team)
-        stations = history.stations(robots) if history else None
-        location = self._config.geography.terms.get(team, Terms()).location or (math.nan, math.nan)
-        return np.full((robots, 2), location) if stations is None else stations
+        self, now: float, quotes: list[AnyQuote], graph: Graph, decision: Decision
+    ) -> AnyRound:
+        ledger, rule = self._ledger, self._config.rule
+        number, epoch_before, journeys = ledger.rounds + 1, ledger.epoch, {}
+        if decision.trades:
+            histories = {team: self._history(team) for team in decision.allocation}
+            robots = {team: ledger.entries[team].robots for team in decision.allocation}
+            positions = self._attendance.positions
+            journeys = dispatch(decision, robots, positions, histories, self._config.geography)
+            ledger.owners |= {robot: path[-1] for robot, path in journeys.items()}
+            ledger.rounds += 1
+            self._update_ledger()
+        epochs = epoch_before, ledger.epoch
+        return record_of(now, number, epochs, rule, quotes, graph, decision, journeys)

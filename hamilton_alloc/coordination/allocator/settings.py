@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -12,7 +12,6 @@ from ...allocation import Graph
 from ...arrays import Floats, Point
 from ...errors import InputError
 from ...motion.kinds import Kinds
-from ...motion.world import World
 
 Edges = Sequence[tuple[str, str]] | None
 """None joins every pair of teams."""
@@ -22,7 +21,8 @@ Edges = Sequence[tuple[str, str]] | None
 class Terms:
     min_robots: int = 1
     max_robots: int | None = None
-    location: Point | None = None
+    places: Mapping[str, Point] | None = None
+    """Where it is, for each kind that can be there. None if that is not known."""
     exchanges_robots: bool = False
 
 
@@ -82,35 +82,47 @@ class Geography:
     fixed_cost: float = 0.0
     cost_per_metre: float = 0.0
 
-    @property
-    def world(self) -> World:
-        return self.kinds.worlds[self.kinds.smallest]
+    def place(self, team: str, kind: str) -> Point | None:
+        terms = self.terms.get(team)
+        return terms.places.get(kind) if terms and terms.places else None
 
-    def distance(self, a: str, b: str) -> float:
+    def admits(self, team: str, kind: str) -> bool:
+        terms = self.terms.get(team)
+        return terms is None or terms.places is None or kind in terms.places
+
+    def distance(self, kind: str, a: str, b: str) -> float:
         """The driving distance: infinite if walls part the teams, 0 if one has no place."""
-        index, table = self._distances
-        return float(table[index[a], index[b]]) if a in index and b in index else 0.0
+        index, table = self._distances[kind]
+        if a in index and b in index:
+            return float(table[index[a], index[b]])
+        return 0.0 if self.admits(a, kind) and self.admits(b, kind) else math.inf
 
-    def cost(self, a: str, b: str) -> float:
-        return self.fixed_cost + self.cost_per_metre * self.distance(a, b)
+    def cost(self, kind: str, a: str, b: str) -> float:
+        return self.fixed_cost + self.cost_per_metre * self.distance(kind, a, b)
 
     def graph(self, teams: Collection[str], edges: Edges) -> Graph:
-        """Return the graph among `teams`, without the edges that no robot could drive."""
-        if edges is None and np.isinf(self._distances[1]).any():
+        """Return the graph among `teams`. Each kind has only the edges that it could drive."""
+        graphs = {kind: self._graph(kind, teams, edges) for kind in self.kinds.names}
+        return replace(graphs[self.kinds.smallest], by_kind=graphs if self.kinds.are_mixed else {})
+
+    def _graph(self, kind: str, teams: Collection[str], edges: Edges) -> Graph:
+        is_parted = np.isinf(self._distances[kind][1]).any()
+        if edges is None and (is_parted or not all(self.admits(team, kind) for team in teams)):
             edges = list(combinations(teams, 2))
+        distance = partial(self.distance, kind)
         if edges is not None:
             edges = [
-                (a, b)
-                for a, b in edges
-                if a in teams and b in teams and self.distance(a, b) < math.inf
+                (a, b) for a, b in edges if a in teams and b in teams and distance(a, b) < math.inf
             ]
-        return Graph(
-            edges, self.cost if self.fixed_cost or self.cost_per_metre else None, self.distance
-        )
+        is_free = not (self.fixed_cost or self.cost_per_metre)
+        return Graph(edges, None if is_free else partial(self.cost, kind), distance)
 
     @cached_property
-    def _distances(self) -> tuple[dict[str, int], Floats]:
-        placed = {team: terms.location for team, terms in self.terms.items() if terms.location}
-        points = np.array(list(placed.values())).reshape(-1, 2)
-        table = self.world.distances(points, points)
-        return {team: i for i, team in enumerate(placed)}, np.minimum(table, table.T)
+    def _distances(self) -> dict[str, tuple[dict[str, int], Floats]]:
+        tables = {}
+        for kind, world in self.kinds.worlds.items():
+            placed = {team: place for team in self.terms if (place := self.place(team, kind))}
+            points = np.array(list(placed.values())).reshape(-1, 2)
+            table = world.distances(points, points)
+            tables[kind] = {team: i for i, team in enumerate(placed)}, np.minimum(table, table.T)
+        return tables

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...allocation.mixed.quote import Mix
 from ...arrays import Floats, Point, norm
 from ...coverage import Cells
 from ...motion.fixed_robots import FixedRobots
 from ...motion.kinds import Kinds
 from ...motion.navigator import RobotState
-from ...motion.world import World
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts
 from ..messages import (
     CurveRequest,
@@ -19,6 +19,8 @@ from ..messages import (
     Exchange,
     FleetState,
     Message,
+    MixedEstimate,
+    MixRequest,
     Roster,
     RosterBackup,
     Sighting,
@@ -28,34 +30,40 @@ from ..messages import (
 from ..roster_copy import RosterCopy
 from ..whereabouts import longest_drift
 from ._deployment import Deployment
-from .missions import CoverageMission, PlacedMission
+from ._mixed_quoting import MixedQuoting
+from .missions import PlacedMission
+from .mixed_missions import PlacedMixedMission
 from .quoting import Job, Quoting, Worked
 
 # If the cost exceeds the quote by this share, Lloyd's law might lead to another minimum.
 _DRIFT = 0.01
 
 
+TeamMission = PlacedMission | PlacedMixedMission
+
+
 @dataclass(frozen=True)
 class TeamConfig:
     name: str
-    mission: PlacedMission
+    mission: TeamMission
     min_robots: int
-    world: World
+    kinds: Kinds
     timeouts: Timeouts
-    changes: Sequence[tuple[float, PlacedMission]] = ()  # Missions from a time on, in order.
+    changes: Sequence[tuple[float, TeamMission]] = ()  # Missions from a time on, in order.
     noise: float = 0.0
     seed: int = 0
 
 
 class TeamMachine:
-    INPUTS: tuple[type, ...] = (Roster, RosterBackup, FleetState, CurveRequest, Exchange)
-    OUTPUTS: tuple[type, ...] = (Estimate, TeamCommand, RosterBackup)
-
     def __init__(self, config: TeamConfig) -> None:
+        is_mixed = isinstance(config.mission, PlacedMixedMission)
+        request, estimate = (MixRequest, MixedEstimate) if is_mixed else (CurveRequest, Estimate)
+        self.INPUTS: tuple[type, ...] = Roster, RosterBackup, FleetState, request, Exchange
+        self.OUTPUTS: tuple[type, ...] = estimate, TeamCommand, RosterBackup
         self._config = config
         self._clock = Clock()
         self._copy = RosterCopy(self._clock, config.timeouts)
-        self._quoting = Quoting(config.mission, 0, config.min_robots)
+        self._quoting = self._quoting_of(config.mission, 0)
         self._changes = list(config.changes)
         self._random = np.random.default_rng([config.seed, *config.name.encode()])
         self._sightings: dict[str, Sighting] = {}
@@ -63,22 +71,22 @@ class TeamMachine:
         self._pose_patience = config.timeouts.startup
         self._announced: object = None
         self._fleets: dict[str, FleetState] = {}
-        self._deployment = Deployment(config.world.distances)
+        self._deployment = Deployment(config.kinds)
         self._usable: tuple[object, Floats] | None = None
         self._follows_lloyd = False
-        self._measured: tuple[bytes, Cells] | None = None
+        self._measured: tuple[object, Cells | None] | None = None
 
     @property
-    def mission(self) -> PlacedMission:
+    def mission(self) -> TeamMission:
         return self._quoting.mission
 
-    def replace_mission(self, mission: PlacedMission) -> None:
-        self._quoting = Quoting(mission, self._quoting.revision + 1, self._config.min_robots)
+    def replace_mission(self, mission: TeamMission) -> None:
+        self._quoting = self._quoting_of(mission, self._quoting.revision + 1)
         self._measured = None
 
     def job(self) -> Job | None:
         robots = self._robots()
-        return None if robots is None else self._quoting.job(len(robots))
+        return None if robots is None else self._quoting.job(self._config.kinds.mix(robots))
 
     def receive(self, now: float, message: Message) -> None:
         self._clock.advance(now)
@@ -92,11 +100,10 @@ class TeamMachine:
                 self._pose_patience = self._config.timeouts.robot
         elif isinstance(message, Exchange):
             is_recent = abs(now - message.stamp) <= timeout
-            if is_recent and self._deployment.exchange(message, self._config.world.robot.radius):
+            if is_recent and self._deployment.exchange(message):
                 self._redeployed()
-        elif isinstance(message, CurveRequest) and message.team == self._config.name:
-            robots = len(self._copy.roster.owners) if self._copy.roster else 0
-            self._quoting.ask(message.first_size, min(message.last_size, robots))
+        elif isinstance(message, CurveRequest | MixRequest) and message.team == self._config.name:
+            self._quoting.ask(message, self._config.kinds.mix(self._copy.owners))
 
     def step(self, now: float) -> list[Message]:
         self._clock.advance(now)
@@ -108,8 +115,9 @@ class TeamMachine:
             self.replace_mission(self._changes.pop(0)[1])
         self._update_sightings(robots)
         has_left = roster.by_team[self._config.name].state == TeamState.LEFT
-        command = [] if has_left else [self._command(now, robots, roster.rounds)]
-        return [*self._estimates(now, len(robots)), *command, *self._copy.backups()]
+        mix = self._config.kinds.mix(robots)
+        command = [] if has_left else [self._command(now, mix, roster.rounds)]
+        return [*self._estimates(now, mix), *command, *self._copy.backups()]
 
     def health(self) -> list[Finding]:
         findings = self._copy.health()
@@ -119,6 +127,11 @@ class TeamMachine:
             message = "none are recent: is the fleet adapter running, on the same clock?"
             findings.append(Finding(Level.WARN, "poses", message))
         return findings
+
+    def _quoting_of(self, mission: TeamMission, revision: int) -> Quoting | MixedQuoting:
+        if isinstance(mission, PlacedMission):
+            return Quoting(mission, revision, self._config.min_robots)
+        return MixedQuoting(mission, revision, self._config.min_robots, self._config.kinds.names)
 
     def _robots(self) -> Sequence[str] | None:
         entry = self._copy.roster and self._copy.roster.by_team.get(self._config.name)
@@ -138,31 +151,31 @@ class TeamMachine:
             if oldest <= state.stamp <= self._clock.now + self._config.timeouts.pose
         }
 
-    def _estimates(self, now: float, robots: int) -> list[Message]:
-        news = self._copy.epoch, self._quoting.revision, len(self._quoting.known)
+    def _estimates(self, now: float, mix: Mix) -> list[Message]:
+        news = self._copy.epoch, self._quoting.revision, self._quoting.progress
         if not self._clock.is_due("estimate", HEARTBEAT) and news == self._announced:
             return []
         self._announced = news
-        estimate = self._quoting.estimate(now, self._config.name, self._copy.epoch, robots)
+        estimate = self._quoting.estimate(now, self._config.name, self._copy.epoch, mix)
         if self._config.noise:
             factors = self._random.normal(1, self._config.noise, len(estimate.values))
             estimate = replace(estimate, values=(factors * estimate.values).tolist())
         return [estimate]
 
-    def _command(self, now: float, robots: Sequence[str], rounds: int) -> TeamCommand:
+    def _command(self, now: float, mix: Mix, rounds: int) -> TeamCommand:
         names, value = list(self._sightings), math.nan
         goals: Floats = np.zeros((0, 2))
-        worked = self._quoting.known.get(len(robots))
+        worked = self._quoting.worked(mix)
         if worked is not None and names:
             goals, value = self._goals(names, worked, rounds)
-        elif worked is not None and not robots:
+        elif worked is not None and not any(mix):
             value = worked.value
         elif self._deployment.names == names:
             goals = self._deployment.stations  # A new mission is being worked out. Carry on.
         # An ARRIVED that is older than one command timeout may refer to earlier goals.
         settled = (
             worked is not None
-            and len(names) == len(robots)
+            and len(names) == sum(mix)
             and all(state == RobotState.ARRIVED for _, _, state in self._sightings.values())
             and self._clock.since("deployed") > self._config.timeouts.command + HEARTBEAT
         )
@@ -173,19 +186,19 @@ class TeamMachine:
     def _goals(self, names: list[str], quoted: Worked, rounds: int) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
         positions = np.array([self._sightings[name][:2] for name in names])
-        stations = self._usable_stations(quoted.stations)
-        if self._deployment.update(names, positions, stations, self._quoting.revision, rounds):
+        quoted = quoted._replace(stations=self._usable_stations(quoted.stations))
+        if self._deployment.update(names, positions, quoted, self._quoting.revision, rounds):
             self._redeployed()
-        stations = self._deployment.stations
-        if not isinstance(self.mission, CoverageMission):
+        stations, kinds = self._deployment.stations, self._config.kinds
+        if self._measured is None or self._measured[0] != (names, positions.tobytes()):
+            cells = self.mission._cells(positions, [kinds.of(name) for name in names])
+            self._measured = (names, positions.tobytes()), cells
+        if (cells := self._measured[1]) is None:
             return stations, quoted.value
 
-        if self._measured is None or self._measured[0] != positions.tobytes():
-            self._measured = positions.tobytes(), self.mission.coverage.cells(positions)
-        cells = self._measured[1]
         if cells.cost > -quoted.value * (1 + _DRIFT):
             self._follows_lloyd = False
-        elif norm(positions - stations).max() <= self._config.world.robot.goal_tolerance:
+        elif (norm(positions - stations) <= kinds.models(names).goal_tolerance).all():
             self._follows_lloyd = True
         return cells.goals if self._follows_lloyd else stations, -cells.cost
 
@@ -193,23 +206,21 @@ class TeamMachine:
         self._follows_lloyd = False
         self._clock.mark("deployed")
 
-    def _dropouts(self) -> list[Point]:
+    def _dropouts(self) -> dict[str, Point]:
         """Return where the silent robots stand that no team counts any more."""
         roster, silent = self._copy.roster, self._copy.whereabouts.silent()
         entries = roster.teams if roster and silent else ()
-        return [silent[name].point for e in entries for name in e.absent if name in silent]
+        return {name: silent[name].point for e in entries for name in e.absent if name in silent}
 
     def _usable_stations(self, quoted: Floats) -> Floats:
-        dropouts = self._dropouts()
-        if not dropouts:
+        """Only parked robots stand elsewhere: any other mission's value rests on its stations."""
+        spots, kinds = self.mission._spots, self._config.kinds
+        if spots is None or not (dropouts := self._dropouts()):
             return quoted
         situation = self._quoting.revision, len(quoted), dropouts
         if self._usable is None or self._usable[0] != situation:
-            robot = self._config.world.robot
-            slack = longest_drift(
-                Kinds.identical(self._config.world).models([""] * len(dropouts)),
-                self._config.timeouts,
-            )
-            blocked = FixedRobots(robot, np.array(dropouts), slack).keep_out
-            self._usable = situation, self.mission._stations_clear_of(blocked, quoted)
+            slack = longest_drift(kinds.models(dropouts), self._config.timeouts)
+            largest = kinds.worlds[kinds.largest].robot
+            blocked = FixedRobots(largest, np.array([*dropouts.values()]), slack).keep_out
+            self._usable = situation, spots(len(quoted), blocked)
         return self._usable[1]

@@ -8,20 +8,30 @@ import shapely
 
 from ...allocation import Mission
 from ...arrays import Floats
-from ...coverage import CostCurve, Coverage, Density
+from ...coverage import Cells, CostCurve, Coverage, Density
 from ...parallel import Task
 
+Spots = Callable[[int, shapely.Geometry | None], Floats]
+"""Gives parking spots for some robots, off any ground that is blocked."""
 
-class PlacedMission(Mission):
+
+class Placement:
+    """What a team's node can do for a mission, beyond sending robots to its stations."""
+
+    _spots: Spots | None = None
+    """Parking spots are all worth the same, so any others will do where some are blocked."""
+
+    def _cells(self, positions: Floats, kinds: Sequence[str]) -> Cells | None:
+        """Return the robots' cells, if the mission is to cover."""
+        return None
+
+
+class PlacedMission(Mission, Placement):
     """A mission whose robots have stations. Any other mission's robots park together."""
 
     @abstractmethod
     def stations(self, robots: int) -> Floats:
         """Return the (robots, 2) points at which the team achieves `value(robots)`."""
-
-    def _stations_clear_of(self, blocked: shapely.Geometry, quoted: Floats) -> Floats:
-        """Return where to stand while some ground is blocked. The value rests on the stations."""
-        return quoted
 
 
 class CoverageMission(PlacedMission):
@@ -66,13 +76,16 @@ class CoverageMission(PlacedMission):
         coverage = self.coverage.with_density(density)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
+    def _cells(self, positions: Floats, kinds: Sequence[str]) -> Cells:
+        return self.coverage.cells(positions)
+
 
 class Parked(PlacedMission):
     """Gives stations to a mission that has none."""
 
-    def __init__(
-        self, mission: Mission, spots: Callable[[int, shapely.Geometry | None], Floats]
-    ) -> None:
+    _spots: Spots
+
+    def __init__(self, mission: Mission, spots: Spots) -> None:
         self._mission, self._spots = mission, spots
         self.capacity, self.accuracy = mission.capacity, mission.accuracy
         self.increasing, self.ceiling = mission.increasing, mission.ceiling
@@ -88,7 +101,3 @@ class Parked(PlacedMission):
 
     def stations(self, robots: int) -> Floats:
         return self._spots(robots, None)
-
-    def _stations_clear_of(self, blocked: shapely.Geometry, quoted: Floats) -> Floats:
-        """Parking spots are all worth the same, so any others will do."""
-        return self._spots(len(quoted), blocked)

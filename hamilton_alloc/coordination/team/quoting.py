@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ...allocation.mixed.quote import Mix
 from ...allocation.quote import sizes_around, upper_limit
 from ...arrays import Floats
-from ...parallel import run_side_by_side
-from ..messages import Estimate
+from ...parallel import Task, run_side_by_side
+from ..messages import CurveRequest, Estimate, MixRequest
 from .missions import PlacedMission
 
 # An estimate with more stations than this leaves them out.
@@ -19,28 +20,41 @@ _MOST_STATIONS = 10_000
 class Worked(NamedTuple):
     value: float
     stations: Floats
+    kinds: Sequence[str] | None = None  # Of the stations, unless any robot may take any.
+
+
+class Subject(Protocol):
+    """What slow work is done on: a mission, or something that speaks for one."""
+
+    def groundwork(self, questions: Sequence[Any], /) -> Sequence[Task]: ...
+
+    def value(self, question: Any, /) -> float: ...
+
+    def stations(self, question: Any, /) -> Floats: ...
 
 
 class Job(NamedTuple):
-    """Slow work for the caller: pass `work_out(mission, sizes)` to `finish`."""
+    """Slow work for the caller: pass `work_out(subject, questions)` to `finish`."""
 
-    mission: PlacedMission
-    sizes: list[int]
-    finish: Callable[[dict[int, Worked]], None]
+    subject: Subject
+    questions: list[Any]
+    finish: Callable[[dict[Any, Worked]], None]
 
 
-def work_out(mission: PlacedMission, sizes: list[int]) -> dict[int, Worked]:
-    return {size: Worked(mission.value(size), mission.stations(size)) for size in sizes}
+def work_out(subject: Subject, questions: list[Any]) -> dict[Any, Worked]:
+    return {each: Worked(subject.value(each), subject.stations(each)) for each in questions}
 
 
 def do_side_by_side(jobs: Sequence[Job]) -> None:
     """Finish several teams' jobs, on every core."""
-    run_side_by_side(job.mission.groundwork(job.sizes) for job in jobs)
+    run_side_by_side(job.subject.groundwork(job.questions) for job in jobs)
     for job in jobs:
-        job.finish(work_out(job.mission, job.sizes))
+        job.finish(work_out(job.subject, job.questions))
 
 
 class Quoting:
+    """For a mission to which every kind of robot is worth the same."""
+
     def __init__(self, mission: PlacedMission, revision: int, min_robots: int) -> None:
         self.mission = mission
         self.revision = revision
@@ -48,18 +62,29 @@ class Quoting:
         self._min_robots = min_robots
         self._asked: range = range(0)
 
-    def ask(self, first: int, last: int) -> None:
-        self._asked = range(first, upper_limit(last, self.mission.capacity) + 1)
+    @property
+    def progress(self) -> int:
+        return len(self.known)
 
-    def job(self, robots: int) -> Job | None:
+    def ask(self, request: CurveRequest | MixRequest, fleet: Mix) -> None:
+        if isinstance(request, CurveRequest):
+            last = upper_limit(request.last_size, sum(fleet), self.mission.capacity)
+            self._asked = range(request.first_size, last + 1)
+
+    def worked(self, mix: Mix) -> Worked | None:
+        return self.known.get(sum(mix))
+
+    def job(self, mix: Mix) -> Job | None:
         """Return the work that is missing. The team's own size comes first, so it can set off."""
+        robots = sum(mix)
         own = upper_limit(robots, self.mission.capacity)
         for sizes in ([own], self._around(robots), self._asked):
             if missing := [size for size in sizes if size not in self.known]:
                 return Job(self.mission, missing, self.known.update)
         return None
 
-    def estimate(self, stamp: float, team: str, epoch: int, robots: int) -> Estimate:
+    def estimate(self, stamp: float, team: str, epoch: int, mix: Mix) -> Estimate:
+        robots = sum(mix)
         around, sizes = self._around(robots), range(0)
         if all(size in self.known for size in around):
             first, last = around[0], around[-1]

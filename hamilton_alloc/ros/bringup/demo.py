@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
 
 from rclpy.node import Node
 
@@ -15,14 +14,13 @@ import hamilton_alloc.msg  # noqa: F401 - Fail before anything starts if it is n
 from ...analysis import Recording
 from ...analysis.builder import RecordingBuilder
 from ...analysis.simulation import Watcher
-from ...bags.wire import density_of
 from ...coordination.machine import Finding
 from ...coordination.messages import TOPICS, AllocatorStatus
-from ...errors import InputError, RunError
-from ...scenario.names import ros_name
+from ...errors import RunError
+from ...scenario import Scenario
 from ...sim.driver import time_limit
 from ..namespace_claim import claim_namespace
-from ..transport import subscribe, subscribe_to_density, subscribe_to_health
+from ..transport import follow_densities, subscribe, subscribe_to_health
 from ..view.announcement import address_in
 from ._discovery import discovery_environment
 from ._session import session
@@ -40,21 +38,14 @@ _SHARED_PROCESSES = 6  # The adapter, allocator, simulator, recorder, viewer and
 class Monitor(Node):
     """Follows a run from its topics."""
 
-    def __init__(self, namespace: str, teams: Sequence[str]) -> None:
+    def __init__(self, namespace: str, scenario: Scenario) -> None:
         super().__init__(f"monitor_{os.getpid()}", namespace=namespace)
         self.run = RecordingBuilder()
         self.problems: dict[str, list[str]] = {}
         for kind in RecordingBuilder.INPUTS:
             subscribe(self, kind, self.run.add)
-        for team in teams:
-            subscribe_to_density(self, team, partial(self._see_density, team))
+        follow_densities(self, scenario, self.run.add_density)
         subscribe_to_health(self, self._see_health)
-
-    def _see_density(self, team: str, grid: Any) -> None:
-        try:
-            self.run.add_density(ros_name(team), density_of(grid))
-        except InputError:
-            return  # The team reports it.
 
     def _see_health(self, node: str, problems: list[Finding]) -> None:
         self.problems[node] = [f"{each.subject}: {each.message}" for each in problems]
@@ -68,7 +59,7 @@ def monitoring(setup: Setup) -> Iterator[tuple[Monitor, Callable[[], None]]]:
             setup.options.discovery, len(setup.scenario.teams) + _SHARED_PROCESSES
         )
     )
-    with session(partial(Monitor, setup.namespace, list(setup.scenario.teams))) as running:
+    with session(partial(Monitor, setup.namespace, setup.scenario)) as running:
         yield running
 
 

@@ -6,7 +6,7 @@ from ...allocation import Rule
 from ...allocation.decision import RULES
 from ...bags.run_info import run_info
 from ...coordination.allocator.machine import AllocatorMachine
-from ...coordination.messages import Message, Round, RunInfo
+from ...coordination.messages import AnyRound, Message, RunInfo
 from ..namespace_claim import claim_namespace
 from ..transport import Outbox
 from ._base import MachineNode
@@ -31,7 +31,7 @@ class AllocatorNode(MachineNode):
 
     def publish(self, message: Message) -> None:
         super().publish(message)
-        if isinstance(message, Round) and message.trades:
+        if isinstance(message, AnyRound) and message.trades:
             change = f"G from {message.objective_before:.6g} to {message.objective_after:.6g}"
             sent = ", ".join(dict.fromkeys(move.robot for move in message.reassignments))
             self.get_logger().info(f"round {message.number}: {change}, by sending {sent}")

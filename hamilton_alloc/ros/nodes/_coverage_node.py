@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...allocation import Mission
+from ...allocation.team import AnyMission
 from ...bags.wire import density_of
+from ...coordination import CoverageMission, MixedCoverageMission
 from ...coordination.machine import Finding, Level
 from ...coordination.team.machine import TeamMachine
-from ...coordination.team.missions import CoverageMission
 from ...coordination.team.quoting import Job, Worked, work_out
 from ...errors import InputError
 from ...scenario.names import ros_name
@@ -23,11 +23,12 @@ from ._worker import Worker
 # Control steps for which a finished quote stands before the next density is taken. Otherwise a
 # stream of densities would never leave the allocator a curve to trade on.
 _QUOTE_STANDS = 20
+_Covering = CoverageMission | MixedCoverageMission
 
 
 class CoverageNode(MachineNode):
     def __init__(
-        self, mission: Mission | None = None, source: str = "paper_densities", team: str = ""
+        self, mission: AnyMission | None = None, source: str = "paper_densities", team: str = ""
     ) -> None:
         super().__init__(f"team_{ros_name(team)}" if team else "coverage_node")
         scenario = self.scenario_parameter(source)
@@ -38,15 +39,16 @@ class CoverageNode(MachineNode):
             )
         self._name = team
         # The mission uses the scenario's world on the worker's thread, so control needs its own.
-        config = replace(scenario.team_config(team, mission), world=scenario.world.twin())
+        config = replace(scenario.team_config(team, mission), kinds=scenario.kinds.twin())
         self._team = TeamMachine(config)
         self._worker = Worker()
         self._search: SearchProcess | None = None
-        self._grid: Any = None
+        self._grids: dict[str, Any] = {}
         self._idle_steps = 0
         self._density_fault: list[Finding] = []
-        if isinstance(self._team.mission, CoverageMission):
-            subscribe_to_density(self, team, self._take_grid)
+        if isinstance(self._team.mission, _Covering):
+            for need in scenario.teams[team].density_topics:
+                subscribe_to_density(self, team, need, partial(self._grids.__setitem__, need))
         self.drive(self._team)
 
     def step(self, now: float) -> None:
@@ -61,28 +63,28 @@ class CoverageNode(MachineNode):
         if self._search is not None:
             self._search.close()
 
-    def _take_grid(self, grid: Any) -> None:
-        self._grid = grid
-
     def _start_work(self) -> None:
-        mission, grid = self._team.mission, self._grid
+        mission = self._team.mission
         self._idle_steps += 1
         if job := self._team.job():
             self._idle_steps = 0
             self._worker.start(self._runner_of(job), lambda done: job.finish(done.result()))
-        elif grid and self._idle_steps > _QUOTE_STANDS and isinstance(mission, CoverageMission):
-            self._grid = None
-            self._worker.start(lambda: mission.with_density(density_of(grid)), self._change_mission)
+        elif self._grids and self._idle_steps > _QUOTE_STANDS and isinstance(mission, _Covering):
+            need = next(iter(self._grids))  # The one that has waited longest.
+            grid = self._grids.pop(need)
+            self._worker.start(
+                lambda: mission.with_density(density_of(grid, need)), self._change_mission
+            )
 
-    def _runner_of(self, job: Job) -> Callable[[], dict[int, Worked]]:
-        if not isinstance(job.mission, CoverageMission):  # A user's mission may use ROS itself.
-            return partial(work_out, job.mission, job.sizes)
-        if self._search is None or self._search.mission is not job.mission:
+    def _runner_of(self, job: Job) -> Callable[[], dict[Any, Worked]]:
+        if not isinstance(self._team.mission, _Covering):  # A user's mission may use ROS itself.
+            return partial(work_out, job.subject, job.questions)
+        if self._search is None or self._search.subject is not job.subject:
             self.close()
-            self._search = SearchProcess(job.mission)
-        return partial(self._search.work_out, job.sizes)
+            self._search = SearchProcess(job.subject)
+        return partial(self._search.work_out, job.questions)
 
-    def _change_mission(self, done: Future[CoverageMission]) -> None:
+    def _change_mission(self, done: Future[_Covering]) -> None:
         try:
             self._team.replace_mission(done.result())
             self._density_fault = []

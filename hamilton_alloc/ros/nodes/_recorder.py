@@ -32,9 +32,10 @@ class Recorder(BaseNode):
         self._closing_since: float | None = None
         for kind, topic in TOPICS.items():
             subscribe(self, kind, partial(self._write, topic.name), raw=True)
-        for name in (name for name, team in scenario.teams.items() if team.coverage):
-            self._bag.add_topic(density_topic(name), GRID, history=1)
-            subscribe_to_density(self, name, partial(self._write_message, density_topic(name)))
+        for team in (team for team in scenario.teams.values() if team.coverage):
+            for need in team.density_topics:
+                self._bag.add_topic(grids := density_topic(team.name, need), GRID, history=1)
+                subscribe_to_density(self, team.name, need, partial(self._write_message, grids))
         self._bag.add_topic("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
         self.create_subscription(
             DiagnosticArray, "/diagnostics", partial(self._write, "/diagnostics"), 100, raw=True

@@ -9,9 +9,9 @@ import os
 import signal
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from typing import Any
 
-from ...coordination.team.missions import PlacedMission
-from ...coordination.team.quoting import Worked, work_out
+from ...coordination.team.quoting import Subject, Worked, work_out
 from ...errors import RunError
 from ..lifetime import end_with_parent
 
@@ -21,17 +21,17 @@ _NICENESS = 8
 class SearchProcess:
     """A fork, so that the mission need not be pickled. The child never touches ROS."""
 
-    def __init__(self, mission: PlacedMission) -> None:
-        self.mission = mission
+    def __init__(self, subject: Subject) -> None:
+        self.subject = subject
         context = multiprocessing.get_context("fork")
         self._pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(mission, far_end), daemon=True)
+        self._process = context.Process(target=_serve, args=(subject, far_end), daemon=True)
         self._process.start()
         far_end.close()
 
-    def work_out(self, sizes: list[int]) -> dict[int, Worked]:
+    def work_out(self, questions: list[Any]) -> dict[Any, Worked]:
         try:
-            self._pipe.send(sizes)
+            self._pipe.send(questions)
             return self._pipe.recv()
         except (EOFError, OSError):
             raise RunError("the search for this team's values ended unexpectedly") from None
@@ -41,9 +41,9 @@ class SearchProcess:
         self._process.join()
 
 
-def _serve(mission: PlacedMission, pipe: Connection) -> None:
+def _serve(subject: Subject, pipe: Connection) -> None:
     end_with_parent(signal.SIGKILL)
     os.nice(_NICENESS)
     with suppress(EOFError, BrokenPipeError):
         while True:
-            pipe.send(work_out(mission, pipe.recv()))
+            pipe.send(work_out(subject, pipe.recv()))

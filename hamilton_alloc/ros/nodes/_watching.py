@@ -3,16 +3,11 @@
 import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
-from functools import partial
-from typing import Any
 
 from ...analysis.live import LiveRun
 from ...analysis.playback import Playback
-from ...bags.wire import density_of
 from ...errors import InputError
-from ...scenario.names import ros_name
-from ..transport import subscribe, subscribe_to_density
+from ..transport import follow_densities, subscribe
 from ._base import BaseNode
 
 # After a longer hold-up, a recording plays on from where it was.
@@ -52,10 +47,5 @@ class WatchingNode(BaseNode):
         run = LiveRun(self.scenario_parameter())
         for kind in kinds:
             subscribe(self, kind, run.add)
-        for team in run.scenario.teams:
-            subscribe_to_density(self, team, partial(self._see_grid, team))
+        follow_densities(self, run.scenario, run.add_density)
         return run
-
-    def _see_grid(self, team: str, grid: Any) -> None:
-        with suppress(InputError):  # The team reports it.
-            self._run.add_density(ros_name(team), density_of(grid))

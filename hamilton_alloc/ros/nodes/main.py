@@ -13,7 +13,7 @@ from ...prerequisites import require_current_ros
 from ..reach import RANGE, describe_reach, reach_warnings
 
 if TYPE_CHECKING:
-    from ...allocation import Mission
+    from ...allocation.team import AnyMission
 
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
@@ -22,7 +22,7 @@ def main(executable: str) -> int:
     return _run(lambda: importlib.import_module(f"._{executable}", __package__).create())
 
 
-def run_team(mission: "Mission", *, scenario: str | os.PathLike[str], team: str) -> int:
+def run_team(mission: "AnyMission", *, scenario: str | os.PathLike[str], team: str) -> int:
     """Run `team` of `scenario` on a mission of your own, until Ctrl-C. Return an exit code.
 
     ROS arguments on the command line apply, such as `--ros-args -p use_sim_time:=true`.

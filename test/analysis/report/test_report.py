@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist
 
 from hamilton_alloc.analysis import read_bag, simulate
 from hamilton_alloc.analysis.report import figures
+from hamilton_alloc.analysis.report._curves import curves
 from hamilton_alloc.analysis.report.writer import write_report
 from support.browser import browser_page, expect
 from support.optional import needs
@@ -64,7 +65,7 @@ def test_g_is_drawn_for_each_robot_that_is_traded():
 
 
 def test_teams_with_the_same_curve_get_a_panel_each(recorded):
-    panels = figures.curves(recorded[1]).axes
+    panels = curves(recorded[1]).axes
     assert [panel.get_title() for panel in panels] == recorded[1].teams
     first, second = (panel.lines[-2] for panel in panels)
     assert first.get_ydata()[:3] == pytest.approx(second.get_ydata()[:3], rel=1e-3)

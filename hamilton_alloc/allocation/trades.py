@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 from .quote import Quote
 
@@ -24,11 +25,13 @@ class Trade:
     benefit: float
     cost: float
     transfer_cost: float
+    kind = ""
 
     def explain(self) -> str:
         """Return the trade as a sentence."""
         donor, *relays, recipient = self.path
-        text = f"{donor} gives {self.robots} robot{'s' * (self.robots != 1)} to {recipient}"
+        robots = f"{self.robots}{self.kind and ' '}{self.kind} robot{'s' * (self.robots != 1)}"
+        text = f"{donor} gives {robots} to {recipient}"
         if relays:
             text += f" by way of {', '.join(relays)}"
         weighted = self.relatedness * self.benefit
@@ -47,22 +50,39 @@ class Trade:
         return text + "."
 
 
+@dataclass(frozen=True)
+class MixedTrade(Trade):
+    """A trade of robots of one kind. The fields are those of the MixedTrade message."""
+
+    kind: str = ""
+
+
+class Party(NamedTuple):
+    """One end of a trade."""
+
+    weight: float
+    per_robot: float  # By how much F changes, over all that it gives or gains of the kind.
+    is_forced: bool  # Its limits call for the change.
+
+    @classmethod
+    def of(cls, quote: Quote, change: int) -> "Party":
+        per_robot = (quote.value(quote.robots + change) - quote.present_value) / change
+        is_forced = quote.robots < quote.min_robots if change > 0 else quote.robots > quote.most
+        return cls(quote.weight, per_robot, is_forced)
+
+
 def make_trade(
-    path: Sequence[Quote], robots: int, given: int, gained: int, transfer_cost: float
+    path: Sequence[str],
+    robots: int,
+    donor: Party,
+    recipient: Party,
+    transfer_cost: float,
+    kind: str,
 ) -> Trade:
-    """Price a trade, where in all the donor has `given` and the recipient has `gained`."""
-    donor, recipient = path[0], path[-1]
-    cost = (donor.value(donor.robots) - donor.value(donor.robots - given)) / given
-    benefit = (
-        recipient.value(recipient.robots + gained) - recipient.value(recipient.robots)
-    ) / gained
+    benefit, cost = recipient.per_robot + 0.0, donor.per_robot + 0.0  # Never -0.
     if recipient.weight * benefit - donor.weight * cost > transfer_cost:
         reason = Reason.GAIN
-    elif recipient.robots < recipient.min_robots or donor.robots > donor.most:
-        reason = Reason.LIMITS
     else:
-        reason = Reason.JOINT
-    names = [quote.team for quote in path]
-    return Trade(
-        names, robots, reason, recipient.weight / donor.weight, benefit, cost, transfer_cost
-    )
+        reason = Reason.LIMITS if donor.is_forced or recipient.is_forced else Reason.JOINT
+    terms = path, robots, reason, recipient.weight / donor.weight, benefit, cost, transfer_cost
+    return MixedTrade(*terms, kind) if kind else Trade(*terms)

@@ -1,0 +1,164 @@
+"""The best mix for each team, on the values that are quoted and on those that may be."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import InputError
+from ..graph import Graph, Market
+from ._choice import Options
+from .quote import MixedQuote
+
+MOST_MIXES = 500_000
+"""How many unquoted mixes are weighed, in all. Past that, those near each team's own are."""
+# A move must gain this share of a typical value, so that of equal optima the nearest wins.
+_TIE = 1e-11
+
+
+class Menu(NamedTuple):
+    """The mixes that a team may take, and F for each."""
+
+    mixes: Ints
+    values: Floats
+
+
+class Best(NamedTuple):
+    mixes: Ints  # (teams, kinds)
+    values: Floats
+    gap: float  # How much better there may be on the same menus.
+    regrets: list[Floats]  # For each team's menu: the least that taking a mix would lose.
+
+
+@dataclass(frozen=True)
+class MixedMarket:
+    quotes: Sequence[MixedQuote]
+    graph: Graph
+
+    def __post_init__(self) -> None:
+        for quote in (quote for quote in self.quotes if list(quote.kinds) != list(self.kinds)):
+            raise InputError(f"team {quote.team!r}: its kinds must be {', '.join(self.kinds)}")
+
+    @property
+    def kinds(self) -> Sequence[str]:
+        return self.quotes[0].kinds
+
+    @cached_property
+    def mixes(self) -> Ints:
+        return np.array([quote.mix for quote in self.quotes], dtype=int)
+
+    @cached_property
+    def by_kind(self) -> dict[str, Market]:
+        """For each kind, a market of identical robots in which the other kinds stay put."""
+        return {
+            kind: Market.of([quote.along(k) for quote in self.quotes], self.graph.of_kind(kind))
+            for k, kind in enumerate(self.kinds)
+        }
+
+    @cached_property
+    def known(self) -> list[Menu]:
+        menus = []
+        for team, quote in enumerate(self.quotes):
+            mixes = quote.listed
+            # A team beyond its limits may have to stay there, where it lists no mix.
+            if quote.is_sum or not quote.is_within_limits:
+                mixes = self._window(team).reshape(-1, len(self.kinds))
+            menus.append(self._menu(team, mixes, quote.known(mixes)))
+        return menus
+
+    @cached_property
+    def hoped(self) -> list[Menu]:
+        """Mixes that are not quoted have the best value that the team's promises allow."""
+        menus = []
+        for team, quote in enumerate(self.quotes):
+            window = self._window(team)
+            mixes = window.reshape(-1, len(self.kinds))
+            above = known = quote.known(mixes)
+            if quote.increasing:
+                grid = np.flip(known.reshape(window.shape[:-1]))
+                for axis in range(grid.ndim):
+                    grid = np.fmin.accumulate(grid, axis=axis)
+                above = np.flip(grid).ravel()
+            promised = np.fmin(above, quote.promised(np.minimum(mixes, quote.most_by_kind)))
+            menus.append(self._menu(team, mixes, np.where(np.isnan(known), promised, known)))
+        return menus
+
+    @cached_property
+    def is_fully_known(self) -> bool:
+        return not any(quote.margin for quote in self.quotes) and all(
+            self.is_whole(team) and not np.isnan(quote.known(menu.mixes)).any()
+            for team, (quote, menu) in enumerate(zip(self.quotes, self.hoped, strict=True))
+        )
+
+    def is_whole(self, team: int) -> bool:
+        """Return whether `hoped` holds every mix that the team could have."""
+        room = max(MOST_MIXES // len(self.quotes), 2 * len(self.quotes[team].values))
+        return math.prod((self._most[team] + 1).tolist()) <= room
+
+    def best(self, menus: Sequence[Menu], *, heeds_margins: bool = True) -> Best:
+        """Limits come first: as few robots as possible are left missing or spare."""
+        lengths = [len(menu.values) for menu in menus]
+        team = np.arange(len(menus)).repeat(lengths)
+        mixes, values = (np.concatenate(part) for part in zip(*menus, strict=True))
+        weights, margins, present = np.array(
+            [(quote.weight, quote.margin, quote.present_value) for quote in self.quotes]
+        ).T
+        worth, change = weights[team] * (values - present[team]), mixes - self.mixes[team]
+        pools, arcs, costs = self._network
+        scale = _typical(worth, costs)
+        bias = _TIE * scale + 1e-15 * abs(weights * present) + weights * margins * heeds_margins
+        worth -= bias[team] * abs(change).sum(axis=1)
+        if not all(quote.is_within_limits for quote in self.quotes):
+            excess = [q.excess(menu.mixes) for q, menu in zip(self.quotes, menus, strict=True)]
+            dearest = 2 * abs(worth).max() + costs.max(initial=0) * self.mixes.sum() + scale
+            worth -= len(menus) * dearest * np.concatenate(excess)
+        rows, gap, regrets = Options(team, change, worth, pools, arcs, costs, scale).best()
+        return Best(mixes[rows], values[rows], gap, np.split(regrets, np.cumsum(lengths)[:-1]))
+
+    def _menu(self, team: int, mixes: Ints, values: Floats) -> Menu:
+        """A team is never taken further from its limits than it is."""
+        quote, present = self.quotes[team], self.mixes[team]
+        is_open = ~np.isnan(values) & (mixes <= self._most[team]).all(axis=1)
+        is_open &= quote.excess(mixes) <= quote.excess(present)
+        return Menu(mixes[is_open], values[is_open])
+
+    @cached_property
+    def _most(self) -> Ints:
+        """The most of each kind that each team could have."""
+        parts = np.column_stack([market.part_numbers for market in self.by_kind.values()])
+        totals = [np.bincount(p, n)[p] for p, n in zip(parts.T, self.mixes.T, strict=True)]
+        limits = [np.minimum(quote.most_by_kind, quote.most) for quote in self.quotes]
+        return np.maximum(np.minimum(np.transpose(totals), limits), self.mixes).astype(int)
+
+    def _window(self, team: int) -> Ints:
+        """Return a grid of mixes, with an axis for each kind."""
+        low, high = np.zeros_like(self._most[team]), self._most[team]
+        if not self.is_whole(team):
+            width = max(int((MOST_MIXES / len(self.quotes)) ** (1 / len(self.kinds))) - 1, 2)
+            low = np.maximum(self.mixes[team] - width // 2, 0)
+            high = np.minimum(low + width, high)
+        return low + np.moveaxis(np.indices(tuple(high - low + 1)), 0, -1)
+
+    @cached_property
+    def _network(self) -> tuple[Ints, Ints, Floats]:
+        """Return the pools, the arcs and their costs. Where moves are free, a part is one pool."""
+        pools, arcs, used = [], [np.zeros((0, 2), dtype=int)], 0
+        costs: list[Floats] = [np.zeros(0)]
+        for market in self.by_kind.values():
+            if market.graph.cost is None:
+                pools.append(used + market.part_numbers)
+            else:
+                pools.append(used + np.arange(len(self.quotes)))
+                arcs.append(used + market.arcs)
+                costs.append(market.along(market.graph.cost, market.arcs))
+            used = int(pools[-1].max()) + 1
+        return np.column_stack(pools), np.concatenate(arcs), np.concatenate(costs)
+
+
+def _typical(worth: Floats, costs: Floats) -> float:
+    sizes = abs(worth[worth != 0])
+    return float(np.median(sizes) if len(sizes) else costs.max(initial=0)) or 1.0

@@ -1,0 +1,61 @@
+"""Missions whose value depends on how many robots of each kind a team has."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ..quote import Mission
+
+Counts = Mapping[str, int]
+"""How many robots there are of each of the fleet's kinds."""
+
+
+class MixedMission(ABC):
+    """What a team achieves with a mix of robots. Override `value`, and attributes that apply."""
+
+    limits: Mapping[str, int] = {}
+    """The most robots that the mission can use, of the kinds that have a limit."""
+    increasing: bool = False
+    """A promise that F never falls as robots are added."""
+    ceiling: float = math.inf
+    """A promise that F never exceeds this."""
+    bounds: Sequence[tuple[Collection[str], Mission]] = ()
+    """A promise that F never exceeds the sum of these missions, each with all of some kinds."""
+    accuracy: float = 0.0
+    """How far off a value may be, as a share of it. A smaller gain moves no robot."""
+
+    @abstractmethod
+    def value(self, robots: Counts) -> float:
+        """Return F, unweighted. Higher is better."""
+
+    def limit(self, kind: str) -> int | None:
+        return self.limits.get(kind)
+
+
+class MixedTable(MixedMission):
+    """F as nested lists, with a level for each of `kinds`. It takes no other kind."""
+
+    def __init__(self, kinds: Sequence[str], table: ArrayLike) -> None:
+        self.kinds = tuple(kinds)
+        try:
+            self.table = np.array(table, dtype=float)
+        except ValueError:
+            raise InputError("a table must hold numbers, in lists of equal length") from None
+        if len(set(self.kinds)) < len(self.kinds):
+            raise InputError("a table names a kind twice")
+        if self.table.ndim != len(self.kinds) or not (self.table.size and self.kinds):
+            raise InputError(
+                f"a table needs a level of lists for each of its kinds, none of them empty: "
+                f"it has {self.table.ndim} for {len(self.kinds)}"
+            )
+        self.limits = {kind: n - 1 for kind, n in zip(self.kinds, self.table.shape, strict=True)}
+
+    def value(self, robots: Counts) -> float:
+        return float(self.table[tuple(robots.get(kind, 0) for kind in self.kinds)])
+
+    def limit(self, kind: str) -> int:
+        return self.limits.get(kind, 0)
