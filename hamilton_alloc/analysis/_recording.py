@@ -15,6 +15,7 @@ from ..coverage import Density
 from ..ground.region import Region
 from ..ground.walls import Walls
 from ..scenario import Scenario
+from ._charge_log import ChargeLog
 from .curves import widened
 from .replay import graph_of
 
@@ -57,6 +58,7 @@ class Recording:
     _is_conserved: bool
     members: Mapping[str, Sequence[str]]  # Each team's robots at the end.
     stations: Mapping[str, Point]  # Each robot's last goal from its team.
+    charges: ChargeLog
 
     def density(self, team: str, time: float) -> Density | None:
         """Return the density that a team covered at some time, if it covered one."""

@@ -12,6 +12,8 @@ from ..coordination.messages import (
     AllocatorStatus,
     AnyEstimate,
     AnyRound,
+    Batteries,
+    Bookings,
     Estimate,
     FleetState,
     GroundTruth,
@@ -28,6 +30,7 @@ from ..coverage import Density
 from ..scenario import Scenario
 from ..scenario.flaws import Flaws
 from ..scenario.names import ros_name
+from ._charge_log import ChargeLog
 from ._recording import Recording
 from ._true_objective import judged_on_true_poses
 
@@ -45,6 +48,8 @@ class _Sample(NamedTuple):
 class RecordingBuilder:
     INPUTS: tuple[type, ...] = (
         AllocatorStatus,
+        Batteries,
+        Bookings,
         Estimate,
         FleetState,
         GroundTruth,
@@ -78,6 +83,7 @@ class RecordingBuilder:
         self._curves: dict[tuple[str, int], AnyEstimate] = {}
         self._grids: dict[str, list[tuple[float, Density]]] = {}
         self._is_conserved = True
+        self._charges = ChargeLog()
 
     @property
     def time(self) -> float:
@@ -94,6 +100,8 @@ class RecordingBuilder:
         elif isinstance(message, TeamCommand):
             self._values[message.team] = message.measured_value
             self._commands[message.team] = message
+        elif isinstance(message, Batteries | Bookings):
+            self._charges.add(self.time, message)
         elif type(message) is Roster:
             self._add_roster(message)
         elif isinstance(message, AnyRound):
@@ -148,6 +156,7 @@ class RecordingBuilder:
             self._is_conserved,
             self._members(scenario, teams),
             self._stations(),
+            self._charges,
         )
         if not self._true_poses or scenario.flaws == Flaws():
             return recording

@@ -25,12 +25,16 @@ def simulate(
     missions: Missions | None = None,
     timeout: float | None = None,
     record: str | os.PathLike[str] | None = None,
+    duration: float = 0.0,
 ) -> Recording:
     """Run until settled, or for `timeout` simulated seconds. The result is repeatable.
 
-    `missions` replaces the missions of some teams. `record` is a rosbag to create.
+    `missions` replaces the missions of some teams. `record` is a rosbag to create. The run goes on
+    for `duration` seconds even if it settles sooner.
     """
-    return run(Simulation(scenario, rule, missions), scenario, rule, timeout, record, None)
+    return run(
+        Simulation(scenario, rule, missions), scenario, rule, timeout, record, None, duration
+    )
 
 
 def run(
@@ -40,15 +44,21 @@ def run(
     timeout: float | None,
     record: str | os.PathLike[str] | None,
     watcher: Watcher | None,
+    duration: float,
 ) -> Recording:
-    builder, limit = RecordingBuilder(), time_limit(scenario) if timeout is None else timeout
+    builder, limit = (
+        RecordingBuilder(),
+        duration + time_limit(scenario) if timeout is None else timeout,
+    )
     simulation.listeners.append(builder.add)
     with ExitStack() as stack:
         if record is not None:
             bag = stack.enter_context(closing(BagWriter(Path(record))))
             bag.write(0, run_info(scenario, rule))
             simulation.listeners.append(lambda message: bag.write(simulation.time, message))
-        while builder.settled_at is None and simulation.time < limit:
+        while (
+            builder.settled_at is None or simulation.time < duration
+        ) and simulation.time < limit:
             simulation.step()
             if watcher and round(simulation.time, 1).is_integer():
                 watcher(builder, simulation.problems())

@@ -54,6 +54,15 @@ def of_recording(recording: Recording) -> Summary:
     noise = sum(quote.weight * quote.margin for quote in quotes)
     if recording.settled_at and quoted and measured < quoted - 0.02 * abs(quoted) - 2 * noise:
         warnings.append("the robots fall short of the quoted G: is there room for them to stand?")
+    charges = recording.charges
+    if charges.samples:
+        lowest, flat = charges.lowest, list(charges.ran_flat)
+        summary["batteries"] = {
+            "lowest_charge": lowest,
+            "dockings": charges.visits,
+            "ran_flat": flat,
+        }
+        warnings += charges.warnings()
     kinds, goals = recording.scenario.kinds, recording.stations
     mixes = {team: Counter(map(kinds.of, robots)) for team, robots in recording.members.items()}
     stations = {

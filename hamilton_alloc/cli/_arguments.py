@@ -57,6 +57,9 @@ def parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--timeout", type=_positive, metavar="S", help="give up after S simulated seconds"
         )
+    simulate.add_argument(
+        "--duration", type=_positive, default=0.0, metavar="S", help="go on for S s, settled or not"
+    )
     for command in (demo, simulate, report):
         command.add_argument(
             "--out", type=Path, metavar="DIR", help=f"where files go (default: in {OUTPUT_FOLDER})"

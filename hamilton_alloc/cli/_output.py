@@ -105,6 +105,10 @@ def describe(summary: Summary, starts: Mapping[str, Mapping[str, int]]) -> str:
         lines.append(f"Closest approach: {summary['min_separation']:.3f} m{rims}")
     if summary.get("min_clearance") is not None:
         lines.append(f"Closest to a wall: {summary['min_clearance']:.3f} m")
+    if batteries := summary.get("batteries"):
+        lines.append(
+            f"Dockings: {batteries['dockings']}. Lowest charge: {batteries['lowest_charge']:.0%}"
+        )
     if summary.get("time_to_settle") is not None:
         lines.append(f"Settled after {summary['time_to_settle']:.1f} s")
     elif "sim_time" in summary:

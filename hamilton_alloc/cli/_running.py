@@ -29,7 +29,13 @@ def simulate(arguments: Namespace) -> Outcome:
         commentary = _Commentary(progress)
         simulation.on_search = lambda: progress.status(f"{simulation.time:6.1f} s  {_SEARCHING}")
         recording = run(
-            simulation, scenario, arguments.rule, arguments.timeout, arguments.record, commentary
+            simulation,
+            scenario,
+            arguments.rule,
+            arguments.timeout,
+            arguments.record,
+            commentary,
+            arguments.duration,
         )
     return _conclude(recording, folder, arguments.record)
 
@@ -111,4 +117,6 @@ def _conclude(recording: Recording, folder: Path, bag: Path | None) -> Outcome:
     summary["picture"] = str(picture)
     lines = [describe(summary, recording.scenario.starting_mixes), f"Picture: {picture}"]
     lines += [f"Recording: {bag}"] * (bag is not None)
-    return Outcome(summary, "\n".join(lines), summary["converged"])
+    return Outcome(
+        summary, "\n".join(lines), summary["converged"] and not recording.charges.ran_flat
+    )

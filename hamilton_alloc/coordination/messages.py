@@ -311,6 +311,37 @@ class Exchange:
     second_y: float
 
 
+class Visit(IntEnum):
+    NONE = 0
+    APPROACHING = 1
+    DOCKED = 2
+    LEAVING = 3
+
+
+@dataclass(frozen=True)
+class Batteries:
+    stamp: float
+    adapter: str
+    allocator: str
+    robots: Sequence[str]
+    charge: Sequence[float]
+    drain: Sequence[float]
+    driving_drain: Sequence[float]
+    docks: Sequence[str]
+    states: Sequence[int]
+
+
+@dataclass(frozen=True)
+class Bookings:
+    stamp: float
+    allocator: str
+    robots: Sequence[str]
+    docks: Sequence[str]
+    states: Sequence[int]
+    first_flat: str
+    flat_in: float
+
+
 @dataclass(frozen=True)
 class GroundTruth:
     stamp: float
@@ -354,6 +385,8 @@ Message = (
     | Obstacles
     | Withdrawals
     | Exchange
+    | Batteries
+    | Bookings
     | GroundTruth
     | RunInfo
 )
@@ -383,5 +416,7 @@ TOPICS: dict[type, Topic] = {
     Obstacles: Topic("obstacles"),
     Withdrawals: Topic("withdrawals", history=1),
     Exchange: Topic("exchanges"),
+    Batteries: Topic("batteries"),
+    Bookings: Topic("bookings", history=1),
     GroundTruth: Topic("ground_truth"),
 }

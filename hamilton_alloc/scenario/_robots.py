@@ -115,4 +115,6 @@ def _claims(interface: Interface) -> Iterator[str]:
         yield f"the topic {interface.odom_topic!r}"
     if interface.scan_topic:
         yield f"the topic {interface.scan_topic!r}"
+    if interface.battery_topic:
+        yield from (f"the topic {t!r}" for t in (interface.battery_topic, interface.dock_topic))
     yield f"the topic {interface.command_topic!r}"

@@ -1,15 +1,18 @@
 """The `simulation` section: how the built-in simulators' robots fall short of ideal ones."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 from ..ground.region import Region
 from ..motion.kinds import Kinds
+from ._docks import read_share
 from ._shapes import read_region
 from ._yaml import Node
 
 _LONGEST_DELAY = 60.0
+_BATTERY_KEYS = ("battery_life", "starting_charge")
 
 
 class Unmapped(NamedTuple):
@@ -32,8 +35,14 @@ class Flaws:
     obstacles: tuple[Unmapped, ...] = ()
 
 
+class SimulatedBatteries(NamedTuple):
+    lives: Mapping[str, float]  # For each kind: the seconds that a standing robot lasts.
+    lowest_start: float
+    highest_start: float
+
+
 def read_flaws(node: Node | None, kinds: Kinds) -> Flaws:
-    keys = node.mapping([each.name for each in fields(Flaws)]) if node and not node.is_null else {}
+    keys = {key: value for key, value in _section(node).items() if key not in _BATTERY_KEYS}
     flaws = Flaws(
         obstacles=tuple(
             map(_read_unmapped, keys["obstacles"].items() if "obstacles" in keys else ())
@@ -52,6 +61,28 @@ def read_flaws(node: Node | None, kinds: Kinds) -> Flaws:
             f"'dead_band' must be below max_speed, {slowest:g}, or no robot could move"
         )
     return flaws
+
+
+def read_batteries(node: Node | None, kinds: Kinds) -> SimulatedBatteries:
+    keys, lives, charges = _section(node), dict.fromkeys(kinds.names, math.inf), [1.0]
+    if life := keys.get("battery_life"):
+        by_kind = (
+            life.mapping(kinds.names)
+            if isinstance(life.content, dict)
+            else dict.fromkeys(lives, life)
+        )
+        lives |= {kind: seconds.positive() for kind, seconds in by_kind.items()}
+    if start := keys.get("starting_charge"):
+        ends = start.items() if isinstance(start.content, list) else [start]
+        charges = [read_share(end) for end in ends]
+        if len(charges) not in (1, 2) or charges[0] > charges[-1]:
+            start.fail("'starting_charge' must be one share of a battery, or [lowest, highest]")
+    return SimulatedBatteries(lives, charges[0], charges[-1])
+
+
+def _section(node: Node | None) -> dict[str, Node]:
+    keys = [*(each.name for each in fields(Flaws)), *_BATTERY_KEYS]
+    return node.mapping(keys) if node and not node.is_null else {}
 
 
 def _read_unmapped(node: Node) -> Unmapped:

@@ -16,9 +16,9 @@ _CHOICES = {
     "pose_frame": ["world", "spawn"],
     "command_type": list(get_args(CommandType)),
 }
-_TOPICS = ("pose_topic", "odom_topic", "command_topic", "scan_topic")
+_TOPICS = ("pose_topic", "odom_topic", "command_topic", "scan_topic", "battery_topic", "dock_topic")
 _LABELS = ("base_frame", "map_frame", "body_name")
-INTERFACE_KEYS = (*_CHOICES, *_TOPICS, *_LABELS)
+INTERFACE_KEYS = (*_CHOICES, *_TOPICS, *_LABELS, "battery_scale")
 _USUAL_TOPICS = {
     **dict.fromkeys(["odometry", "pose_stamped", "turtlesim"], "{robot}/odom"),
     "tf": "{robot}/tf",
@@ -43,6 +43,9 @@ class Interface:
     command_type: CommandType = "twist"
     odom_topic: str = "{robot}/odom"
     scan_topic: str = ""  # Without one, the robot has no scanner.
+    battery_topic: str = ""  # Without one, it is never sent to a dock.
+    battery_scale: float = 0  # What a full battery reads, if that is known.
+    dock_topic: str = "{robot}/at_dock"
     base_frame: str = ""
     map_frame: str = "map"
     body_name: str = "{robot}"
@@ -70,6 +73,7 @@ class Interface:
             is_spawn=self.pose_frame == "spawn",
             uses_nav2=self.command_type == "nav2",
             has_scanner=bool(self.scan_topic),
+            battery_scale=self.battery_scale if self.battery_topic else None,
         )
 
     @property
@@ -86,7 +90,7 @@ def read_interface(keys: dict[str, Node], inherited: Interface) -> Interface:
         if kind in keys and _USUAL_TOPICS[values[kind]] != _USUAL_TOPICS[getattr(inherited, kind)]:
             values[topic] = ""
     for key in (key for key in _TOPICS if key in keys):
-        if key == "scan_topic" and keys[key].is_null:
+        if key in ("scan_topic", "battery_topic") and keys[key].is_null:
             values[key] = ""
             continue
         values[key] = keys[key].text()
@@ -98,4 +102,6 @@ def read_interface(keys: dict[str, Node], inherited: Interface) -> Interface:
         values[key] = text.lstrip("/") if key.endswith("_frame") else text
         if not values[key] or "{" in text.replace("{robot}", ""):
             keys[key].fail(f"{text!r} is not a name for '{key}'; only {{robot}} is filled in")
+    if "battery_scale" in keys:
+        values["battery_scale"] = float(keys["battery_scale"].choice(["1", "100"]))
     return replace(inherited, **values)

@@ -18,6 +18,7 @@ from ..package import data_folder
 from ..spelling import suggestion
 from . import _limits
 from ._checks import check_limits, check_poses
+from ._docks import dock_points, read_charging
 from ._events import absent_at_first, read_edges, read_events
 from ._kinds import KindSpec, read_kinds
 from ._layout import spare_locations
@@ -29,7 +30,7 @@ from ._teams import TEAM_KEYS, Setting, read_team
 from ._world import read_world
 from ._yaml import Node, parse
 from .files import Files, decode, read_bytes
-from .flaws import read_flaws
+from .flaws import read_batteries, read_flaws
 from .model import Scenario
 from .names import Names
 
@@ -49,6 +50,8 @@ _KEYS = (
     "timeouts",
     "unseen_robots",
     "simulation",
+    "docks",
+    "charging",
 )
 
 
@@ -94,6 +97,7 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
 
     points = [read_point(entry["location"]) for entry in entries.values() if "location" in entry]
     points += [robot.pose[:2] for robot, _ in robots if robot.pose]
+    points += dock_points(keys.get("docks"))
     contents = [region.geometry for region in outlines.values()] + [
         shapely.Point(p) for p in points
     ]
@@ -140,6 +144,8 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         _read_timeouts(keys.get("timeouts")),
         "unseen_robots" in keys and keys["unseen_robots"].choice(["ignore", "wait"]) == "wait",
         read_flaws(keys.get("simulation"), kinds),
+        read_charging(keys.get("docks"), keys.get("charging"), kinds),
+        read_batteries(keys.get("simulation"), kinds),
         text,
         files.used,
     )

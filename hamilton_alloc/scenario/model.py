@@ -11,6 +11,7 @@ from ..allocation.team import AnyMission, as_any_mission
 from ..arrays import Floats
 from ..coordination.allocator.machine import AllocatorConfig
 from ..coordination.allocator.settings import Event, Geography, Settings, Terms
+from ..coordination.docks import Charging
 from ..coordination.fleet.machine import FleetConfig
 from ..coordination.fleet.tracking.frame import Listing
 from ..coordination.machine import Timeouts, some_of
@@ -23,7 +24,7 @@ from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
 from ._robots import RobotSpec
-from .flaws import Flaws
+from .flaws import Flaws, SimulatedBatteries
 from .team import TeamSpec
 
 _DOORS = "are the doors wide enough?"
@@ -46,6 +47,8 @@ class Scenario:
     timeouts: Timeouts
     waits_for_unseen: bool
     flaws: Flaws
+    charging: Charging
+    batteries: SimulatedBatteries
     text: str
     files: Mapping[str, bytes]
 
@@ -130,8 +133,9 @@ class Scenario:
 
     @cached_property
     def team_corners(self) -> Floats:
-        """Points whose bounding box holds every team's region, or else its location."""
+        """Points whose bounding box holds every team's region, or its location, and every dock."""
         shapes = [t.region.bounds if t.region else t.location for t in self.teams.values()]
+        shapes += [dock.point for dock in self.charging.docks.values()]
         return np.concatenate(shapes).reshape(-1, 2)
 
     @cached_property
@@ -172,13 +176,19 @@ class Scenario:
     def allocator_config(self, rule: Rule) -> AllocatorConfig:
         owners = {robot.name: robot.team for robot in self.robots.values()}
         return AllocatorConfig(
-            owners, self.settings, self.geography, self.timeouts, self.events, rule
+            owners, self.settings, self.geography, self.timeouts, self.events, rule, self.charging
         )
 
     def fleet_config(self, robots: Mapping[str, Listing]) -> FleetConfig:
         withdrawn = self.settings.absent_robots
         return FleetConfig(
-            robots, list(self.robots), self.kinds, self.timeouts, self.waits_for_unseen, withdrawn
+            robots,
+            list(self.robots),
+            self.kinds,
+            self.timeouts,
+            self.waits_for_unseen,
+            withdrawn,
+            self.charging,
         )
 
     def team_config(self, team: str, mission: AnyMission | None = None) -> TeamConfig:

@@ -31,7 +31,10 @@ class Stepper:
     ) -> None:
         self.robots = list(scenario.robots)
         self._scenario = scenario
-        listings = {name: Listing(robot.pose) for name, robot in scenario.robots.items()}
+        listings = {
+            name: Listing(robot.pose, battery_scale=robot.interface.listing(None).battery_scale)
+            for name, robot in scenario.robots.items()
+        }
         self._fleet = FleetMachine("adapter", scenario.fleet_config(listings))
         given = scenario.replacements(missions)
         self._teams = [TeamMachine(scenario.team_config(t, given.get(t))) for t in scenario.teams]
@@ -66,6 +69,17 @@ class Stepper:
         findings = (finding for machine in self._machines for finding in machine.health())
         silent = [f"{name}: silent: it has no pose" for name in self._fleet.silent_robots()]
         return [f"{each.subject}: {each.message}" for each in findings if each.level] + silent
+
+    @property
+    def docked(self) -> dict[str, str]:
+        """The robots that stand at their docks. Their velocities are zero, and need not be sent."""
+        return self._fleet.docked
+
+    def observe_battery(self, robot: str, percentage: float) -> None:
+        if robot not in self.robots or not self._scenario.robots[robot].interface.battery_topic:
+            raise InputError(f"{self._scenario.name}: no robot {robot!r} has a battery_topic")
+        if self._stepped_at is not None:
+            self._fleet.observe_battery(self._stepped_at, robot, percentage)
 
     def set_emergency_stop(self, stop: bool) -> None:
         self._fleet.set_emergency_stop(self._stepped_at or 0.0, stop)

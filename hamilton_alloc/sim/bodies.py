@@ -5,13 +5,13 @@ from collections import deque
 
 import numpy as np
 
-from ..arrays import Floats, to_complex, to_vectors, wrapped
+from ..arrays import Bools, Floats, Ints, to_complex, to_vectors, wrapped
 from ..coordination.machine import CONTROL_PERIOD
 from ..motion.kinds import Models
 from ..motion.kinematics import COMMAND_TIMEOUT, accelerate, chord
 from ..scenario.flaws import Flaws
 
-Rows = int | list[int] | slice
+Rows = int | list[int] | Ints | slice
 _INSTANT = 1e-9
 
 
@@ -23,6 +23,7 @@ class Bodies:
     ) -> None:
         self.poses = np.array(poses, dtype=float).reshape(-1, 3)
         self.velocities = np.zeros_like(self.poses)
+        self.has_power: Bools = np.ones(len(self.poses), dtype=bool)
         self._models, self._flaws = models, flaws or Flaws()
         self._random = np.random.default_rng([seed, 1])
         self._time = 0.0
@@ -61,6 +62,7 @@ class Bodies:
         if seconds < _INSTANT:
             return
         self._commands[self._time - self._commanded_at >= COMMAND_TIMEOUT - _INSTANT] = 0
+        self._commands[~self.has_power] = 0
         self._time = time
         wanted = self._commands[:, 0] + 1j * self._commands[:, 1] * models.is_holonomic
         speed = abs(wanted)

@@ -6,6 +6,8 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from ..allocation import Rule
 from ..arrays import Pose
 from ..coordination.allocator.machine import AllocatorMachine
@@ -19,6 +21,7 @@ from ..coordination.team.quoting import do_side_by_side
 from ..scenario import Scenario
 from ..scenario.model import Missions
 from ._nav2 import Nav2
+from .batteries import Batteries
 from .bodies import Bodies
 from .scanners import Scanners
 
@@ -54,6 +57,7 @@ class Simulation:
             scenario.models, scenario.starting_poses, scenario.flaws, scenario.seed
         )
         self.scanners, self.nav2 = Scanners(scenario, self.bodies.late_reports), Nav2(scenario)
+        self.batteries = Batteries(scenario, self.bodies)
         self.listeners: list[Callable[[Message], None]] = []
         self.on_search: Callable[[], None] = lambda: None
         self.network: Network | None = None
@@ -104,6 +108,7 @@ class Simulation:
         x, y, yaw = self.bodies.poses.T.tolist()
         self._send("simulator", GroundTruth(now, list(self._rows), x, y, yaw), now)
         reports, scans = self._reports(now), self.scanners.report(self.time, self.bodies.poses)
+        self._report_batteries(now)
         self._search()
         for name, node in self.nodes.items():
             for message in self._step_node(node, now, reports, scans):
@@ -122,7 +127,15 @@ class Simulation:
         reports = {robot: Report((x, y, yaw)) for robot, (x, y, yaw) in poses}
         for robot, lie in self.lies.items():
             reports[robot] = lie(now, reports[robot].pose)
-        return {robot: report for robot, report in reports.items() if robot not in self.muted}
+        for robot in (*self.muted, *self.batteries.flat):
+            reports.pop(robot, None)
+        return reports
+
+    def _report_batteries(self, now: float) -> None:
+        for robot, percentage in self.batteries.step().items():
+            for node in self.nodes.values() if robot not in self.muted else ():
+                if isinstance(node, FleetMachine) and robot in node.robots:
+                    node.observe_battery(now, robot, percentage)
 
     def _search(self) -> None:
         teams = [node for node in self.nodes.values() if isinstance(node, TeamMachine)]
@@ -146,7 +159,9 @@ class Simulation:
         messages = node.step(now)
         for robot in by_nav2:
             self.nav2.send(robot, node.goal_of(robot))
-        self.bodies.command([self._rows[robot] for robot in node.robots], node.twists)
+        rows, alone = [self._rows[robot] for robot in node.robots], node.left_alone
+        is_driven = np.isin(node.robots, list(alone), invert=True) if alone else slice(None)
+        self.bodies.command(np.array(rows)[is_driven], node.twists[is_driven])
         return messages
 
     def _send(self, sender: str, message: Message, now: float) -> None:

@@ -20,6 +20,8 @@ class Attendance:
     ) -> None:
         self.positions: dict[str, Point] = {}
         self.doubted: set[str] = set()
+        self.missing: set[str] = set()
+        """The robots that cannot be sent anywhere."""
         self._stranded: set[str] = set()
         self._ledger, self._geography = ledger, geography
         self._clock, self._timeouts = clock, timeouts
@@ -55,13 +57,13 @@ class Attendance:
         silence = min(self._silence("team", team), self._clock.elapsed)
         return self._ledger.entries[team].state == TeamState.LEFT or silence > self._timeouts.lend
 
-    def update_ledger(self, settings: Settings) -> bool:
+    def update_ledger(self, settings: Settings, charging: set[str]) -> bool:
         """Return whether the roster changed."""
         ledger = self._ledger
         states = {team: self._state_of(team, settings) for team in settings.weights}
         for robot in sorted(self.positions.keys() - ledger.owners.keys()):
             ledger.owners[robot] = self._nearest_team(robot, states)
-        was_absent = {robot for entry in ledger.entries.values() for robot in entry.absent}
+        was_absent = {robot for e in ledger.entries.values() for robot in e.absent} - charging
         silent = {
             robot
             for robot in ledger.owners
@@ -69,17 +71,16 @@ class Attendance:
         }
         silent |= self.doubted - self.positions.keys()  # No need to wait for it to start.
         self._stranded = self._walled_off()
-        return ledger.update(
-            settings.weights, states, silent | self._stranded | settings.absent_robots
-        )
+        self.missing = silent | self._stranded | settings.absent_robots
+        return ledger.update(settings.weights, states, self.missing | charging)
 
     def health(self, settings: Settings) -> list[Finding]:
-        findings = []
+        findings, lost = [], self.missing - settings.absent_robots
         for entry in self._ledger.entries.values():
             if entry.state == TeamState.SILENT:
                 fate = "are lent out" if self.may_lend(entry.team) else "are stopped"
                 findings.append(Finding(Level.ERROR, entry.team, f"silent: its robots {fate}"))
-            for robot in (robot for robot in entry.absent if robot not in settings.absent_robots):
+            for robot in (robot for robot in entry.absent if robot in lost):
                 cause = "walled off from its team" if robot in self._stranded else "silent"
                 cause = "its pose is in doubt" if robot in self.doubted else cause
                 findings.append(Finding(Level.WARN, robot, f"{cause}: not counted in {entry.team}"))

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...allocation import Decision, Graph, Quote, Rule, decide
-from ...allocation.decision import AnyQuote
+from ...allocation.decision import AnyQuote, traded
 from ...allocation.mixed.quote import MixedQuote
+from ..docks import Charging
 from ..machine import HEARTBEAT, Clock, Finding, Level, Timeouts
 from ..messages import (
     AllocatorStatus,
     AnyEstimate,
     AnyRound,
+    Batteries,
+    Bookings,
     CurveRequest,
     Estimate,
     Exchange,
@@ -38,6 +41,8 @@ from ._inbox import Inbox
 from ._leadership import Leadership
 from ._ledger import Ledger
 from ._minutes import record_of, requests_for
+from ._rejoining import neediest
+from .charging.desk import Desk
 from .settings import Event, Geography, Settings, Terms
 
 # Changes come in bursts, such as an adapter's robots returning. Trade once a burst is over.
@@ -52,6 +57,7 @@ class AllocatorConfig:
     timeouts: Timeouts
     events: Sequence[Event] = ()
     rule: Rule = "optimal"
+    charging: Charging = field(default_factory=Charging)
 
 
 class AllocatorMachine:
@@ -61,6 +67,7 @@ class AllocatorMachine:
         FleetState,
         Tracking,
         Exchange,
+        Batteries,
         Roster,
         RosterBackup,
     )
@@ -68,6 +75,7 @@ class AllocatorMachine:
         Roster,
         Lineup,
         Withdrawals,
+        Bookings,
         Round,
         MixedRound,
         Reassignment,
@@ -88,6 +96,7 @@ class AllocatorMachine:
         self._inbox = Inbox(ledger, config.geography.kinds, clock, config.timeouts)
         self._exchanges = Exchanges(ledger, config.geography, clock, config.timeouts)
         self._whereabouts = Whereabouts(clock, config.timeouts)
+        self._desk = Desk(identity, config.charging, config.geography.kinds, clock, config.timeouts)
         self._stop_revision = 0
         self._settled_on: object = None
         self._is_settled = False
@@ -118,6 +127,8 @@ class AllocatorMachine:
             self._attendance.hear_tracking(message)
         elif isinstance(message, Exchange):
             self._exchanges.hear(message)
+        elif isinstance(message, Batteries):
+            self._desk.hear(message)
         elif isinstance(message, Roster):
             self._leadership.hear_roster(message)
         if isinstance(message, FleetState | Roster):
@@ -128,6 +139,7 @@ class AllocatorMachine:
         if not self._leadership.leads():
             self._clock.mark("last round")
             self._exchanges.forget()
+            self._desk.stand_by()
             return []
         has_exchanged = self._exchanges.carry_out(self.settings.edges)
         if not self._clock.is_due("beat", HEARTBEAT):
@@ -137,22 +149,29 @@ class AllocatorMachine:
             ledger.started = now
         while self._events and now - ledger.started >= self._events[0].at:
             self.change(self._events.pop(0).applied_to(self.settings))
+        withdrawn = self.settings.absent_robots
+        for robot in self._desk.step(
+            self._attendance.positions, self._attendance.missing, withdrawn
+        ):
+            self._rejoin(robot)
         if self._update_ledger():
             self._clock.mark("disturbed")
 
         messages = self._trade(now)
         objective = self._last_round.objective_after if self._last_round else math.nan
-        withdrawn = self.settings.absent_robots
-        is_settled = self._is_settled and self._attendance.doubted <= withdrawn
+        is_settled = (
+            self._is_settled and self._attendance.doubted <= withdrawn and self._desk.is_at_rest
+        )
         status = AllocatorStatus(now, ledger.epoch, is_settled, len(self._events), objective)
         standing = [*self._lineup(now), self._roster(now), Withdrawals(now, sorted(withdrawn))]
-        return [*standing, *messages, status]
+        return [*standing, *self._desk.bookings(now), *messages, status]
 
     def health(self) -> list[Finding]:
         findings = self._leadership.health()
         if not self._leadership.leads():
             return findings
         findings += self._attendance.health(self.settings) + self._inbox.health()
+        findings += self._desk.health()
         for team in self._overdue:
             findings.append(
                 Finding(Level.WARN, team, "too slow to quote: trading goes on without it")
@@ -196,10 +215,28 @@ class AllocatorMachine:
             self._ledger.started -= self._clock.rewound - rewound
 
     def _update_ledger(self) -> bool:
-        changed = self._attendance.update_ledger(self.settings)
+        changed = self._attendance.update_ledger(self.settings, self._desk.away)
         if changed:
             self._clock.mark("new epoch")
         return changed
+
+    def _rejoin(self, robot: str) -> None:
+        """A charged robot is in no team's ground, so it can go straight to the best one."""
+        ledger, geography, held = self._ledger, self._config.geography, self._last_round
+        kind = geography.kinds.of(robot)
+        parts = (
+            geography.graph(ledger.entries, self.settings.edges)
+            .of_kind(kind)
+            .parts([*ledger.entries])
+        )
+        teams = [
+            team
+            for team, entry in ledger.entries.items()
+            if entry.state == TeamState.PRESENT and parts[team] == parts.get(ledger.owners[robot])
+        ]
+        quotes = traded(held.quotes, held.trades) if held else []
+        if team := neediest(quotes, geography.kinds.names.index(kind), teams):
+            ledger.owners[robot] = team
 
     def _trade(self, now: float) -> list[Message]:
         self._is_settled = False

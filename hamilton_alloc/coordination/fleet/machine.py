@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
 
 import numpy as np
@@ -10,8 +10,11 @@ import numpy as np
 from ...arrays import Floats, Point, Pose, from_points
 from ...motion.kinds import Kinds
 from ...motion.navigator import Navigator, RobotState
+from ..docks import Charging
 from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
 from ..messages import (
+    Batteries,
+    Bookings,
     Exchange,
     FleetState,
     Message,
@@ -27,6 +30,8 @@ from ..roster_copy import RosterCopy
 from ._orders import Orders
 from ._peers import Peers
 from ._trial_runs import run_trials
+from .charging.meters import Meters
+from .charging.visits import Visits
 from .floor import Floor, Scene
 from .nav2.errands import Errands
 from .nav2.outcome import Outcome
@@ -49,6 +54,7 @@ class FleetConfig:
     timeouts: Timeouts
     waits_for_unseen: bool = False
     withdrawn: Collection[str] = ()  # Until the allocator says otherwise.
+    charging: Charging = field(default_factory=Charging)
 
 
 class FleetMachine:
@@ -60,8 +66,9 @@ class FleetMachine:
         Tracking,
         Obstacles,
         Withdrawals,
+        Bookings,
     )
-    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, Obstacles, Exchange, RosterBackup)
+    OUTPUTS: tuple[type, ...] = (FleetState, Tracking, Obstacles, Exchange, Batteries, RosterBackup)
 
     def __init__(self, identity: str, config: FleetConfig, memory: Memory | None = None) -> None:
         self.robots = list(config.robots)
@@ -83,6 +90,9 @@ class FleetMachine:
         self._errands = Errands(by_nav2, config.kinds, self._navigator)
         scanning = [name for name, listing in config.robots.items() if listing.has_scanner]
         self._surroundings = Surroundings(scanning, config.kinds, clock, timeouts)
+        scales = ((name, listing.battery_scale) for name, listing in config.robots.items())
+        self._meters = Meters({name: s for name, s in scales if s is not None}, clock, timeouts)
+        self._visits = Visits(config.robots, by_nav2, config.charging, config.kinds, clock)
         self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
         self._unseen: set[str] = set()
@@ -92,6 +102,21 @@ class FleetMachine:
     @property
     def is_stopped(self) -> bool:
         return self._copy.stop_revision % 2 == 1
+
+    @property
+    def docked(self) -> dict[str, str]:
+        """The robots that stand at their docks, and may now drive onto the contacts."""
+        return self._visits.docked
+
+    @property
+    def knows_bookings(self) -> bool:
+        """Until then, a robot may be docked without this adapter knowing."""
+        return bool(self._visits.allocator)
+
+    @property
+    def left_alone(self) -> Collection[str]:
+        """The robots that must be sent no command, not even their twist of zero."""
+        return () if self.is_stopped else self._visits.left_alone
 
     def set_emergency_stop(self, now: float, stop: bool) -> None:
         self._stopped_without_roster = stop and self._copy.roster is None
@@ -114,6 +139,10 @@ class FleetMachine:
         self._clock.advance(now)
         self._surroundings.observe(now, robot, scan, self._tracker.clock_offset(robot))
 
+    def observe_battery(self, now: float, robot: str, percentage: float) -> None:
+        self._clock.advance(now)
+        self._meters.observe(robot, percentage)
+
     def observe(self, now: float, robot: str, pose: Pose, stamp: float = 0.0) -> None:
         """Take a robot's report, in its own frame. `stamp` is by its clock, or zero."""
         self._clock.advance(now)
@@ -130,6 +159,9 @@ class FleetMachine:
         elif isinstance(message, Withdrawals):
             if clock.is_news("withdrawals", message.stamp, patience.allocator):
                 self._withdrawn = set(message.robots)
+        elif isinstance(message, Bookings) and message.allocator == self._copy.allocator:
+            if clock.is_news(("bookings", message.allocator), message.stamp, patience.allocator):
+                self._visits.hear(message)
         elif isinstance(message, Obstacles) and message.adapter != self._identity:
             if clock.is_news(("Obstacles", message.adapter), message.stamp, patience.robot):
                 self._surroundings.hear(message)
@@ -148,7 +180,7 @@ class FleetMachine:
         scene = self._sensed(self._floor.scene(self._tracker, zones, self._peers.leeway))
         self._unseen = {*self._config.expected, *self.robots}.difference(scene.names)
         orders = self._orders.current(self._copy.roster) if self._copy.roster else {}
-        states = self._drive(scene, orders)
+        states = self._drive(scene, self._visits.orders(orders))
         if self._memory is not None:
             self._memory.keep(self._tracker.records(self.twists))
 
@@ -161,7 +193,7 @@ class FleetMachine:
             if a in orders and b in orders
         ]
         news = [*self._tracking(now, zones), *self._surroundings.news(now, self._identity)]
-        return [*news, state, *exchanges, *self._copy.backups()]
+        return [*news, *self._batteries(now), state, *exchanges, *self._copy.backups()]
 
     def silent_robots(self) -> list[str]:
         silence = np.minimum(self._tracker.ages, self._clock.elapsed)
@@ -185,7 +217,7 @@ class FleetMachine:
             findings.append(Finding(Level.ERROR, name, "stopped: another adapter drives it too"))
         for name, cause in self._navigator.stuck.items():
             findings.append(Finding(Level.WARN, name, cause))
-        findings += self._errands.health()
+        findings += [*self._errands.health(), *self._meters.health()]
         return [*findings, *self._tracker.health(), *self._orders.health()]
 
     def _note_other_adapter(self, state: FleetState, age: float) -> None:
@@ -215,7 +247,15 @@ class FleetMachine:
         }
         seconds = clock.since("step") if 0 < clock.since("step") < _LONGEST_STEP else CONTROL_PERIOD
         clock.mark("step")
+        self._tracker.let_go(
+            clock.elapsed, {r: d.point for r, d in self._visits.left_alone.items()}
+        )
         self._tracker.step(clock.elapsed, seconds, self.twists, others)
+        if self._meters.gauges:
+            paces = (
+                self._tracker.speeds / self._config.kinds.models(self.robots).max_speed
+            ).tolist()
+            self._meters.step(seconds, dict(zip(self.robots, paces, strict=True)), self.docked)
 
     def _sensed(self, scene: Scene) -> Scene:
         surroundings, widths = self._surroundings, scene.slack + scene.handling.margin
@@ -236,25 +276,36 @@ class FleetMachine:
         roster, count = self._copy.roster, len(scene.rows)
         is_held = self.is_stopped or self._awaited() or self._peers.unaccounted(self._withdrawn)
         may_move = np.full(len(self.robots), roster is not None and not is_held)
-        barred = [*self._contested, *self._surroundings.blind()]
+        barred = [*self._contested, *self._surroundings.blind(), *self._visits.left_alone]
         may_move[[self.robots.index(name) for name in barred]] = False
         goals = from_points([orders.get(name, _NO_GOAL) for name in scene.names])
         goals[~scene.is_live] = goals[:count][~may_move[scene.rows]] = np.nan
         is_ordered = ~np.isnan(goals[:count, 0])
         owners = self._copy.owners
-        self.obeyed = {name: owners[name] for name in compress(scene.names, is_ordered.tolist())}
+        ordered, to_docks = compress(scene.names, is_ordered.tolist()), self._visits.goals
+        self.obeyed = {name: owners[name] for name in ordered if name not in to_docks}
 
         now = self._clock.elapsed
         rates = run_trials(now, self._tracker, self._navigator, scene, goals, may_move)
         is_own = np.arange(len(goals)) < count
-        self._errands.prepare(now, scene, goals, is_own)
+        self._errands.prepare(now, scene, goals, is_own, self._visits.headings)
         twists, states = self._navigator.step(
-            now, scene.names, scene.poses, goals, scene.slack, scene.handling, scene.zones, is_own
+            now,
+            scene.names,
+            scene.poses,
+            goals,
+            scene.slack,
+            scene.handling,
+            scene.zones,
+            is_own,
+            to_docks,
         )
         self._errands.follow(now, scene, twists, states)
         for errand in self._errands.under_way():
             self._tracker.hear_of_errand(now, *errand)
         twists[list(rates), 2] = list(rates.values())
+        is_ready = may_move & self._tracker.is_confirmed & self._tracker.is_live
+        self._visits.step(scene, states, twists, lambda name: is_ready[self.robots.index(name)])
         self.twists = np.zeros_like(self.twists)
         self.twists[scene.rows] = twists[:count]
         for place in np.flatnonzero(is_ordered & ~self._tracker.is_confirmed[scene.rows]).tolist():
@@ -282,6 +333,14 @@ class FleetMachine:
             y,
             yaw,
         )
+
+    def _batteries(self, now: float) -> list[Message]:
+        gauges, visits = self._meters.gauges, self._visits
+        if not gauges or not self._clock.is_due("batteries", HEARTBEAT):
+            return []
+        rows = [(g.charge, g.drain, g.driving_drain, *visits.status(r)) for r, g in gauges.items()]
+        columns = map(list, zip(*rows, strict=True))
+        return [Batteries(now, self._identity, visits.allocator, list(gauges), *columns)]
 
     def _tracking(self, now: float, zones: list[Zone]) -> list[Message]:
         zones = zones + self._tracker.strays()

@@ -42,7 +42,7 @@ class FleetAdapter(MachineNode):
             "interface",
             "scenario",
             "The robots' topics: as in the scenario; ROBOT/odom and ROBOT/cmd_vel (standard); "
-            "those and ROBOT/scan (simulator); or turtlesim's.",
+            "those, ROBOT/scan and ROBOT/battery_state (simulator); or turtlesim's.",
             list(_INTERFACES),
         )
         names = pick(chosen, scenario.robots, "robot") or list(scenario.robots)
@@ -56,9 +56,15 @@ class FleetAdapter(MachineNode):
             topics = _INTERFACES[interface] or robot.interface
             if interface == "simulator" and robot.interface.scan_topic:
                 topics = replace(topics, scan_topic="{robot}/scan")
+            if interface == "simulator" and robot.interface.battery_topic:
+                scale = robot.interface.battery_scale
+                topics = replace(topics, battery_topic="{robot}/battery_state", battery_scale=scale)
             topics = topics.of(name)
             self._links[name] = RobotLink(
-                inlets, topics, window, partial(self._observe, name), partial(self._see, name)
+                inlets,
+                topics,
+                window,
+                *(partial(f, name) for f in (self._observe, self._see, self._gauge)),
             )
             source = f"poses on {self.resolve_topic_name(topics.pose_topic)}"
             listings[name] = topics.listing(robot.pose)._replace(source=source)
@@ -83,8 +89,14 @@ class FleetAdapter(MachineNode):
         super().step(now)
         self._stepped = time.monotonic()
         # Stops are sent too: Gazebo's drive, like some real ones, keeps its last command for ever.
-        for name, twist in zip(self._links, self._fleet.twists.tolist(), strict=True):
-            self._links[name].send(twist, self._fleet.goal_of(name))
+        left_alone, docked = self._fleet.left_alone, self._fleet.docked
+        for (name, link), twist in zip(
+            self._links.items(), self._fleet.twists.tolist(), strict=True
+        ):
+            if name not in left_alone:
+                link.send(twist, self._fleet.goal_of(name))
+            if link.battery and self._fleet.knows_bookings:
+                link.battery.announce(docked.get(name, ""))
 
     def health(self) -> list[Finding]:
         findings = super().health() + (self._memory.health() if self._memory else [])
@@ -122,6 +134,10 @@ class FleetAdapter(MachineNode):
     def _see(self, name: str, scan: Scan) -> None:
         if now := self.now():
             self._fleet.observe_scan(now, name, scan)
+
+    def _gauge(self, name: str, percentage: float) -> None:
+        if now := self.now():
+            self._fleet.observe_battery(now, name, percentage)
 
     def _stop_all(self) -> None:
         for link in self._links.values():

@@ -2,19 +2,21 @@
 
 import math
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 
 from ...bags.wire import encode_time
 from ...coordination.machine import CONTROL_PERIOD
 from ...coordination.messages import GroundTruth
 from ...errors import InputError
 from ...scenario.names import ros_name
+from ...sim.batteries import Batteries
 from ...sim.bodies import Bodies
 from ...sim.scanners import ANGLES, Scanners
 from ..transport import Outbox, make, newest_only
@@ -51,6 +53,12 @@ class Simulator(BaseNode):
             for name, robot in scenario.robots.items()
             if robot.interface.scan_topic
         }
+        self._batteries = Batteries(scenario, self._bodies)
+        self._battery_publishers = {
+            name: self.create_publisher(BatteryState, f"{ros_name(name)}/battery_state", 1)
+            for name, robot in scenario.robots.items()
+            if robot.interface.battery_topic
+        }
         # Every tick is the same length, so on a busy machine time slows down rather than jumps.
         self.create_wall_timer(_TICK / speed, self._tick)
 
@@ -69,9 +77,8 @@ class Simulator(BaseNode):
             GroundTruth(self._ticks * _TICK, self._robots, *self._bodies.poses.T.tolist())
         )
         rows = np.hstack([self._bodies.report(), self._bodies.velocities]).tolist()
-        for (publisher, message), (x, y, yaw, vx, vy, rate) in zip(
-            self._odometry, rows, strict=True
-        ):
+        powered = compress(zip(self._odometry, rows, strict=True), self._bodies.has_power)
+        for (publisher, message), (x, y, yaw, vx, vy, rate) in powered:
             pose, twist = message.pose.pose, message.twist.twist
             message.header.stamp = stamp
             pose.position.x, pose.position.y = x, y
@@ -79,6 +86,10 @@ class Simulator(BaseNode):
             twist.linear.x, twist.linear.y, twist.angular.z = vx, vy, rate
             publisher.publish(message)
         self._publish_scans(stamp)
+        for name, percentage in self._batteries.step().items():
+            message = BatteryState(percentage=float(percentage), present=True)
+            message.header.stamp = stamp
+            self._battery_publishers[name].publish(message)
 
     def _publish_scans(self, stamp: Any) -> None:
         for name, scan in self._scanners.report(self._ticks * _TICK, self._bodies.poses).items():

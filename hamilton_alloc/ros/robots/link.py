@@ -8,6 +8,7 @@ from ...arrays import Pose
 from ...coordination.fleet.sensing.scan import Scan
 from ...scenario.interface import Interface
 from ...sim.turtlesim import Window
+from ._battery import Battery
 from ._drive import Command
 from ._kinds import DRIVES, SOURCES
 from ._scanner import Scanner
@@ -25,11 +26,15 @@ class RobotLink:
         window: Window | None,
         on_pose: Callable[[Pose, float], None],
         on_scan: Callable[[Scan], None],
+        on_battery: Callable[[float], None],
     ) -> None:
         self._window, self._on_pose = window, on_pose
         self.source = SOURCES[interface.pose_type](inlets, interface, self._receive)
         self.drive = DRIVES[interface.command_type](inlets.node, interface)
         self.scanner = Scanner(inlets, interface, on_scan) if interface.scan_topic else None
+        self.battery = (
+            Battery(inlets.node, interface, on_battery) if interface.battery_topic else None
+        )
 
     def send(self, velocity: Sequence[float], goal: Pose | None) -> None:
         scale = self._window.scale if self._window else 1.0

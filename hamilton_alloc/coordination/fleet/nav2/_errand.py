@@ -18,6 +18,8 @@ class Errand:
         self.goal: Pose | None = None
         self.outcome: Outcome | None = None
         self.is_detour = False
+        self.heading: float | None = None
+        """Which way the robot must face in the end, if that matters."""
         self._sent_at = -math.inf
         self._done: tuple[complex, complex] | None = None  # The order, and where it ended.
 
@@ -73,5 +75,6 @@ class Errand:
             if self.is_under_way and now - self._sent_at < _REVISION_PERIOD:
                 return
         # Facing the way it comes from here spares it a turn at the end.
-        self.goal = target.real, target.imag, cmath.phase(target - position)
+        yaw = cmath.phase(target - position) if is_detour or self.heading is None else self.heading
+        self.goal = target.real, target.imag, yaw
         self.is_detour, self._sent_at = is_detour, now

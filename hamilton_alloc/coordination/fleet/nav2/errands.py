@@ -5,7 +5,7 @@ robots, so those that can make way do, and a robot that still heads into one is 
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -52,7 +52,9 @@ class Errands:
         for errand in self._errands.values():
             errand.cancel()
 
-    def prepare(self, now: float, scene: Scene, goals: Floats, is_own: Bools) -> None:
+    def prepare(
+        self, now: float, scene: Scene, goals: Floats, is_own: Bools, headings: Mapping[str, float]
+    ) -> None:
         """Change what the navigator is given: who stands fast, and who makes way."""
         self._orders, self._aside = {}, {n: a for n, a in self._aside.items() if now < a[1]}
         if not self._errands:
@@ -61,7 +63,7 @@ class Errands:
         can_yield = is_ordered & ~np.isin(scene.names, list(self._errands))
         for row in np.flatnonzero(is_ordered & ~can_yield).tolist():
             name, order = scene.names[row], complex(*goals[row])
-            self._orders[name] = order
+            self._orders[name], self._errands[name].heading = order, headings.get(name)
             if self._errands[name].is_done(points[row], order):
                 goals[row], is_own[row] = scene.poses[row, :2], False
             elif name in self._aims:

@@ -62,6 +62,10 @@ class Estimator:
     def delay(self) -> Floats:
         return self._response.delay
 
+    @property
+    def speeds(self) -> Floats:
+        return abs(self._response.velocity)
+
     def settle(self, row: int, rest: Rest) -> None:
         """Start again from what a standing robot has reported."""
         self._filter.spread[:, row] = rest.noise, rest.yaw_noise

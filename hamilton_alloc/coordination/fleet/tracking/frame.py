@@ -26,6 +26,9 @@ class Listing(NamedTuple):
     source: str = "its poses"  # What messages call its reports.
     uses_nav2: bool = False  # It takes goals, so its commands are not known.
     has_scanner: bool = False
+    battery_scale: float | None = (
+        None  # What it reads when full: 0 if not known, None if it has none.
+    )
 
 
 class Frame:

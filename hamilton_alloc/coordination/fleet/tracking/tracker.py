@@ -53,11 +53,8 @@ class Tracker:
         self._stamps = [Stamps() for _ in listings]
         self._frames = [Frame(listing, records.get(name)) for name, listing in listings.items()]
         self._probations = dict(enumerate(map(Probation, self._models)))
-        self._escorts = {
-            row: Escort(row, self._models[row])
-            for row, listing in enumerate(listings.values())
-            if listing.uses_nav2
-        }
+        self._by_nav2 = {row for row, listing in enumerate(listings.values()) if listing.uses_nav2}
+        self._escorts = {row: Escort(row, self._models[row]) for row in self._by_nav2}
         self._reports: dict[int, tuple[Pose, float]] = {}
         self._run: float | None = None
         self._withdrawn: set[int] = set()
@@ -75,6 +72,15 @@ class Tracker:
     ) -> None:
         """Note the goal that Nav2 works on for a robot, and where it takes the robot to be."""
         self._escorts[self._rows[robot]].hear_of_errand(elapsed, goal, believed)
+
+    def let_go(self, elapsed: float, robots: Mapping[str, Point]) -> None:
+        """Note the robots that move by themselves for now, each about some point."""
+        rows = {self._rows[robot]: point for robot, point in robots.items()}
+        for row in self._escorts.keys() - self._by_nav2 - rows.keys():
+            del self._escorts[row]
+        for row, point in rows.items():
+            escort = self._escorts.setdefault(row, Escort(row, self._models[row]))
+            escort.hear_of_errand(elapsed, (*point, 0.0), None)
 
     def clock_offset(self, robot: str) -> float:
         return self._stamps[self._rows[robot]].offset
@@ -175,6 +181,12 @@ class Tracker:
         is_confirmed = np.ones(len(self.robots), dtype=bool)
         is_confirmed[list(self._probations)] = False
         return is_confirmed
+
+    @property
+    def speeds(self) -> Floats:
+        speeds = self._estimator.speeds
+        speeds[list(self._escorts)] = [abs(escort.velocity) for escort in self._escorts.values()]
+        return speeds
 
     def measurements(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Return each robot's noise, delay, margin and braking distance."""

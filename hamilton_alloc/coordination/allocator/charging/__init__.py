@@ -1,0 +1,1 @@
+"""The allocator's part in recharging: who goes to which dock, and when."""
