@@ -45,7 +45,7 @@ def to_complex(vectors: Floats) -> Complexes:
 
 
 def to_vectors(numbers: Complexes) -> Floats:
-    return np.stack([numbers.real, numbers.imag], axis=-1)
+    return np.array(numbers, complex, order="C")[..., None].view(float)
 
 
 def as_points(vectors: Floats) -> list[Point]:

@@ -1,5 +1,6 @@
 """A team's or an adapter's copy of the roster."""
 
+from collections.abc import Mapping
 from dataclasses import fields, replace
 
 from .machine import HEARTBEAT, Clock, Finding, Level, Timeouts
@@ -21,6 +22,7 @@ class RosterCopy:
         self._clock = clock
         self._timeouts = timeouts
         self._passed_on = (0, 0)
+        self._others_backup: tuple[float, RosterBackup] | None = None
 
     @property
     def epoch(self) -> int:
@@ -43,6 +45,7 @@ class RosterCopy:
         if message.stop_revision > self.stop_revision:
             self.stop_revision = message.stop_revision
         if isinstance(message, RosterBackup):
+            self._others_backup = self._clock.elapsed, message
             if message.epoch > self.epoch:
                 self.roster = message
         elif isinstance(message, Roster) and message.epoch >= self.epoch:
@@ -54,10 +57,11 @@ class RosterCopy:
     def backups(self) -> list[Message]:
         """Pass the roster on when it changes, and repeatedly while the allocator may lack it."""
         state, silent = (self.epoch, self.stop_revision), self.whereabouts.silent()
-        is_known = self.is_fresh and all(
-            robot in self.allocator_misses and self.allocator_misses[robot].point == seen.point
-            for robot, seen in silent.items()
-        )
+        is_known = self.is_fresh and _holds(self.allocator_misses, silent)
+        if self._others_backup and self._clock.elapsed - self._others_backup[0] < HEARTBEAT:
+            # In a large fleet, one node saying it is enough.
+            said = self._others_backup[1]
+            is_known |= (said.epoch, said.stop_revision) == state and _holds(said.last_seen, silent)
         if self.roster is None or (
             state == self._passed_on and (is_known or not self._clock.is_due("backup", HEARTBEAT))
         ):
@@ -73,3 +77,7 @@ class RosterCopy:
         if self._timeouts.allocator < self._clock.since("roster") < float("inf"):
             return [Finding(Level.WARN, "allocator", "silent: keeping to its last roster")]
         return []
+
+
+def _holds(listed: Mapping[str, LastSeen], silent: Mapping[str, LastSeen]) -> bool:
+    return all(r in listed and listed[r].point == seen.point for r, seen in silent.items())

@@ -92,8 +92,7 @@ class Stepper:
         table = self._checked(time, poses)
         if self._stepped_at is None or not 0 <= time - self._stepped_at < _DUE * CONTROL_PERIOD:
             self._stepped_at = time
-            for robot, (x, y, yaw) in zip(self.robots, table.tolist(), strict=True):
-                self._fleet.observe(time, robot, (x, y, yaw))
+            self._fleet.observe_all(time, table)
             for machine in self._machines:
                 self._step_machine(machine, time)
             if any(team.job() for team in self._teams):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..allocation import Rule
-from ..arrays import Pose
+from ..arrays import Floats, Pose
 from ..coordination.allocator.machine import AllocatorMachine
 from ..coordination.fleet.machine import FleetMachine
 from ..coordination.fleet.sensing.scan import Scan
@@ -111,7 +111,11 @@ class Simulation:
         self._report_batteries(now)
         self._search()
         for name, node in self.nodes.items():
-            for message in self._step_node(node, now, reports, scans):
+            for message in (
+                self._step_adapter(node, now, *reports, scans)
+                if isinstance(node, FleetMachine)
+                else node.step(now)
+            ):
                 self._send(name, message, now)
         if self.nav2.outcomes:
             self.bodies.command(*self.nav2.step(self.time, self.bodies.poses))
@@ -122,14 +126,15 @@ class Simulation:
         findings = (finding for node in self.nodes.values() for finding in node.health())
         return [f"{each.subject}: {each.message}" for each in findings if each.level]
 
-    def _reports(self, now: float) -> dict[str, Report]:
-        poses = zip(self._rows, self.bodies.report().tolist(), strict=True)
-        reports = {robot: Report((x, y, yaw)) for robot, (x, y, yaw) in poses}
+    def _reports(self, now: float) -> tuple[Floats, dict[str, Report]]:
+        """Return a row for each robot, NaN unless it is honest, and what the others say."""
+        poses, lies = self.bodies.report().copy(), {}
+        silent = {*self.muted, *self.batteries.flat}
         for robot, lie in self.lies.items():
-            reports[robot] = lie(now, reports[robot].pose)
-        for robot in (*self.muted, *self.batteries.flat):
-            reports.pop(robot, None)
-        return reports
+            x, y, yaw = poses[self._rows[robot]].tolist()
+            lies[robot] = lie(now, (x, y, yaw))
+        poses[[self._rows[robot] for robot in (*silent, *lies) if robot in self._rows]] = np.nan
+        return poses, {robot: report for robot, report in lies.items() if robot not in silent}
 
     def _report_batteries(self, now: float) -> None:
         for robot, percentage in self.batteries.step().items():
@@ -143,25 +148,29 @@ class Simulation:
             self.on_search()
             do_side_by_side(jobs)
 
-    def _step_node(
-        self, node: Machine, now: float, reports: dict[str, Report], scans: dict[str, Scan]
+    def _step_adapter(
+        self,
+        node: FleetMachine,
+        now: float,
+        poses: Floats,
+        lies: dict[str, Report],
+        scans: dict[str, Scan],
     ) -> list[Message]:
-        if not isinstance(node, FleetMachine):
-            return node.step(now)
-        for robot in node.robots:
-            if robot in reports:
-                node.observe(now, robot, *reports[robot])
-            if robot in scans:
-                node.observe_scan(now, robot, scans[robot])
+        rows = np.array([self._rows[robot] for robot in node.robots], dtype=int)
+        node.observe_all(now, poses[rows])
+        for robot in (robot for robot in lies if robot in node.robots):
+            node.observe(now, robot, *lies[robot])
+        for robot in (robot for robot in node.robots if robot in scans) if scans else ():
+            node.observe_scan(now, robot, scans[robot])
         by_nav2 = [robot for robot in self.nav2.outcomes if robot in node.robots]
         for robot in by_nav2:
             node.hear_from_nav2(robot, self.nav2.outcomes[robot])
         messages = node.step(now)
         for robot in by_nav2:
             self.nav2.send(robot, node.goal_of(robot))
-        rows, alone = [self._rows[robot] for robot in node.robots], node.left_alone
-        is_driven = np.isin(node.robots, list(alone), invert=True) if alone else slice(None)
-        self.bodies.command(np.array(rows)[is_driven], node.twists[is_driven])
+        alone = list(node.left_alone)
+        is_driven = np.isin(node.robots, alone, invert=True) if alone else slice(None)
+        self.bodies.command(rows[is_driven], node.twists[is_driven])
         return messages
 
     def _send(self, sender: str, message: Message, now: float) -> None:

@@ -8,7 +8,7 @@ from hamilton_alloc.bags.wire import decode, encode, type_name
 from hamilton_alloc.coordination import messages
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
-from support.scenarios import ROOT, Run, on_every_topic
+from support.scenarios import ROOT, Run, on_every_mixed_topic, on_every_topic
 
 pytestmark = pytest.mark.usefixtures("own_domain")
 
@@ -22,6 +22,7 @@ def test_the_dataclasses_mirror_the_generated_messages():
         assert {field.name for field in fields(mirrors[name])} == set(generated), name
     for enum, owner in (
         (Reason, msg.Trade),
+        (messages.Visit, msg.Bookings),
         (RobotState, msg.FleetState),
         (messages.TeamState, msg.Membership),
     ):
@@ -39,8 +40,9 @@ def test_recorded_bytes_deserialise_with_rclpy_to_what_was_sent():
         Run(on_every_topic(["Équipe", "北"])),
         [run_info(load_scenario("floor_plan"), "paper")],
     )
-    run.listeners.append(sent.append)
-    run.wait(10)
+    for each in (run, Run(on_every_mixed_topic())):
+        each.listeners.append(sent.append)
+        each.wait(10)
     assert {type(message) for message in sent} == set(messages.TOPICS)
     for message in sent:
         kind = type(message)

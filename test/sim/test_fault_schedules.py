@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from hamilton_alloc.allocation import Team
+from hamilton_alloc.allocation import Graph, MixedTable, Team
 from hamilton_alloc.coordination.allocator.machine import AllocatorMachine
 from hamilton_alloc.coordination.fleet.machine import FleetMachine
 from hamilton_alloc.coordination.messages import FleetState, Roster, TeamCommand
 from support import lies
 from support.instances import random_edges, random_table
+from support.mixed_instances import brute_force, mixed_table
 from support.optima import dynamic_programme, exact_objective
 from support.scenarios import QUICK_ROBOT, Run, load
 
@@ -49,13 +51,32 @@ def random_scenario(random):
     return content | {"unseen_robots": "wait"}
 
 
+def with_two_kinds(content, random):
+    """Some robots become half as wide again, and slower. The kinds complement each other."""
+    kinds, teams = {"small": {}, "large": {"radius": 0.075, "max_speed": 0.45}}, []
+    for team in content["teams"]:
+        large = int(random.integers(0, team["robots"] + 1))
+        table = mixed_table(random, random.choice(["complements", "arbitrary"]), (10, 10))
+        robots = {"small": team["robots"] - large, "large": large}
+        teams.append(
+            team | {"robots": robots, "values": {"kinds": [*kinds], "table": table.tolist()}}
+        )
+    return content | {"kinds": kinds, "teams": teams}
+
+
 def with_listed_poses(content):
     """Without them, odometry that is reset before its first report looks just like the truth."""
     scenario = load(content)
     robots = list(zip(scenario.robots.values(), scenario.starting_poses.tolist(), strict=True))
     teams = [
         team
-        | {"robots": [{"name": r.name, "pose": p} for r, p in robots if r.team == team["name"]]}
+        | {
+            "robots": [
+                {"name": r.name, "kind": r.kind, "pose": p}
+                for r, p in robots
+                if r.team == team["name"]
+            ]
+        }
         for team in content["teams"]
     ]
     return content | {"teams": teams}
@@ -66,6 +87,7 @@ class Referee:
 
     def __init__(self, run):
         self.run, self.rosters, self.orders, self.epochs = run, {}, set(), {}
+        self.touching = [a + b for a, b in combinations(run.scenario.models.radius, 2)]
         run.listeners.append(self.hear)
 
     def hear(self, message):
@@ -87,7 +109,7 @@ class Referee:
         for robot, team in (order for order in obeyed if order[0] in state.robots):
             assert (team, robot) in self.orders
             assert any(owners[robot] == team for owners in self.rosters[state.roster_epoch])
-        assert pdist(self.run.bodies.poses[:, :2]).min() >= 2 * QUICK_ROBOT["radius"]
+        assert (pdist(self.run.bodies.poses[:, :2]) >= self.touching).all()
 
 
 def storm(run, random):
@@ -140,10 +162,8 @@ def test_the_hardest_storms_found(hard_seed):
     test_survivors_reach_their_optimum_after_a_storm(hard_seed)
 
 
-@pytest.mark.seeds(12, 1000)
-def test_survivors_reach_their_optimum_after_a_storm(seed):
-    random = np.random.default_rng(seed)
-    content = random_scenario(random)
+def weather(content, seed, random):
+    """Return the run once it has settled after a storm, and the teams and edges that are left."""
     run = Run(with_listed_poses(content), adapters=1 + seed % 2, remembers=True)
     Referee(run)
     for _ in range(random.integers(0, 40)):
@@ -158,16 +178,32 @@ def test_survivors_reach_their_optimum_after_a_storm(seed):
     do_as_told(run)
     run.settle(limit=110)
 
-    roster = run.seen.roster.by_team
-    survivors = [
-        Team(team["name"], len(roster[team["name"]].robots), team["values"], min_robots=0)
-        for team in content["teams"]
-        if team["name"] not in dead
-    ]
-    sizes = {team.name: team.robots for team in survivors}
-    assert sum(sizes.values()) == len(run.scenario.robots) - len(run.muted)
-    edges = [edge for edge in content["edges"] if not dead & set(edge)]
-    assert exact_objective(survivors, sizes) == dynamic_programme(survivors, edges)
+    roster, teams = run.seen.roster, [team for team in content["teams"] if team["name"] not in dead]
+    counted = sum(len(roster.by_team[team["name"]].robots) for team in teams)
+    assert counted == len(run.scenario.robots) - len(run.muted)
     for name, position in zip(run.scenario.robots, run.bodies.poses[:, :2], strict=True):
-        home = run.scenario.teams[run.seen.roster.owners[name]].location
-        assert name in run.muted or math.dist(position, home) < 0.8
+        home = run.scenario.teams[roster.owners[name]].location
+        reach = 16 * run.scenario.models.radius.max()
+        assert name in run.muted or math.dist(position, home) < reach
+    return run, teams, [edge for edge in content["edges"] if not dead & set(edge)]
+
+
+@pytest.mark.seeds(8, 1000)
+def test_survivors_reach_their_optimum_after_a_storm(seed):
+    random = np.random.default_rng(seed)
+    run, teams, edges = weather(random_scenario(random), seed, random)
+    sizes = {team["name"]: len(run.seen.roster.by_team[team["name"]].robots) for team in teams}
+    survivors = [Team(t["name"], sizes[t["name"]], t["values"], min_robots=0) for t in teams]
+    assert exact_objective(survivors, sizes) == dynamic_programme(survivors, edges)
+
+
+@pytest.mark.seeds(4, 1000)
+def test_so_do_those_of_two_kinds(seed):
+    random = np.random.default_rng(seed)
+    run, teams, edges = weather(with_two_kinds(random_scenario(random), random), seed, random)
+    kinds, survivors = run.scenario.kinds, []
+    for team in teams:
+        mix = zip(kinds.names, kinds.mix(run.seen.roster.by_team[team["name"]].robots), strict=True)
+        survivors.append(Team(team["name"], dict(mix), MixedTable(**team["values"]), min_robots=0))
+    reached = sum(team.mission.value(team.robots) for team in survivors)
+    assert reached == pytest.approx(brute_force(survivors, Graph(edges)), rel=1e-9, abs=1e-9)

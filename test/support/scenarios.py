@@ -41,6 +41,20 @@ def squares(names=("west", "east"), **changes):
     return {"robot": QUICK_ROBOT, "teams": teams} | changes
 
 
+def complements(**changes):
+    """Each team needs a scout and a tanker, and starts with two of one kind."""
+    kinds = {
+        "scout": {"abilities": ["camera"]},
+        "tanker": {"radius": 0.1, "max_speed": 0.45, "abilities": ["camera", "water"]},
+    }
+    values = {"kinds": list(kinds), "table": [[0, 1, 2], [1, 10, 11], [2, 12, 13]]}
+    teams = [
+        {"name": "west", "robots": {"scout": 2}, "location": [0, 0], "values": values},
+        {"name": "east", "robots": {"tanker": 2}, "location": [1.5, 0], "values": values},
+    ]
+    return {"robot": QUICK_ROBOT, "kinds": kinds, "teams": teams} | changes
+
+
 def pen(model="unicycle", **changes):
     """Four robots inside a 4 x 3 m fence. Three start in the west, and two of them go east."""
     poses = {"ada": [-1.5, 0.9, 0.3], "bob": [-1.4, -0.1, 2], "cy": [-1.3, -1, -1]}
@@ -68,6 +82,16 @@ def on_every_topic(names=("west", "east")):
         "simulation": {"obstacles": [{"rectangle": [3.8, 0, 4, 0.3]}]},
         "teams": teams,
     }
+
+
+def on_every_mixed_topic():
+    """Within 10 s, a team is asked about a mix, and a robot has a dock booked."""
+    content = complements(
+        docks=[{"name": "d", "pose": [0, 1]}], simulation={"starting_charge": 0.1}
+    )
+    content["kinds"]["scout"]["battery_topic"] = "{robot}/battery_state"
+    content["teams"][0]["robots"] = {"scout": 2, "tanker": 1}
+    return content
 
 
 class Run(Simulation):

@@ -95,6 +95,7 @@ class FleetMachine:
         self._visits = Visits(config.robots, by_nav2, config.charging, config.kinds, clock)
         self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
+        self._everyone = {*config.expected, *self.robots}
         self._unseen: set[str] = set()
         self._contested: set[str] = set()
         self._announced: Sequence[Zone] = ()
@@ -148,6 +149,11 @@ class FleetMachine:
         self._clock.advance(now)
         self._tracker.observe(now, self._clock.elapsed, robot, pose, stamp)
 
+    def observe_all(self, now: float, poses: Floats) -> None:
+        """Take an unstamped report of each of `robots` at once. NaN stands for none."""
+        self._clock.advance(now)
+        self._tracker.observe_all(now, self._clock.elapsed, poses)
+
     def receive(self, now: float, message: Message) -> None:
         clock, patience = self._clock, self._timeouts
         clock.advance(now)
@@ -178,7 +184,7 @@ class FleetMachine:
         self._track()
         zones = self._tracker.zones()
         scene = self._sensed(self._floor.scene(self._tracker, zones, self._peers.leeway))
-        self._unseen = {*self._config.expected, *self.robots}.difference(scene.names)
+        self._unseen = self._everyone.difference(scene.names)
         orders = self._orders.current(self._copy.roster) if self._copy.roster else {}
         states = self._drive(scene, self._visits.orders(orders))
         if self._memory is not None:

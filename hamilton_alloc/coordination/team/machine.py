@@ -72,8 +72,9 @@ class TeamMachine:
         self._announced: object = None
         self._fleets: dict[str, FleetState] = {}
         self._deployment = Deployment(config.kinds)
-        self._usable: tuple[object, Floats] | None = None
+        self._usable: tuple[object, Worked] | None = None
         self._follows_lloyd = False
+        self._counted: tuple[Sequence[str], Mix] = [], config.kinds.mix([])
         self._measured: tuple[object, Cells | None] | None = None
 
     @property
@@ -86,7 +87,7 @@ class TeamMachine:
 
     def job(self) -> Job | None:
         robots = self._robots()
-        return None if robots is None else self._quoting.job(self._config.kinds.mix(robots))
+        return None if robots is None else self._quoting.job(self._mix(robots))
 
     def receive(self, now: float, message: Message) -> None:
         self._clock.advance(now)
@@ -115,7 +116,7 @@ class TeamMachine:
             self.replace_mission(self._changes.pop(0)[1])
         self._update_sightings(robots)
         has_left = roster.by_team[self._config.name].state == TeamState.LEFT
-        mix = self._config.kinds.mix(robots)
+        mix = self._mix(robots)
         command = [] if has_left else [self._command(now, mix, roster.rounds)]
         return [*self._estimates(now, mix), *command, *self._copy.backups()]
 
@@ -136,6 +137,11 @@ class TeamMachine:
     def _robots(self) -> Sequence[str] | None:
         entry = self._copy.roster and self._copy.roster.by_team.get(self._config.name)
         return entry.robots if entry else None
+
+    def _mix(self, robots: Sequence[str]) -> Mix:
+        if robots != self._counted[0]:
+            self._counted = robots, self._config.kinds.mix(robots)
+        return self._counted[1]
 
     def _update_sightings(self, robots: Sequence[str]) -> None:
         """Use the fleet states that came before a roster too, so that a newcomer need not wait."""
@@ -186,7 +192,7 @@ class TeamMachine:
     def _goals(self, names: list[str], quoted: Worked, rounds: int) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
         positions = np.array([self._sightings[name][:2] for name in names])
-        quoted = quoted._replace(stations=self._usable_stations(quoted.stations))
+        quoted = self._usable_stations(quoted)
         if self._deployment.update(names, positions, quoted, self._quoting.revision, rounds):
             self._redeployed()
         stations, kinds = self._deployment.stations, self._config.kinds
@@ -212,15 +218,15 @@ class TeamMachine:
         entries = roster.teams if roster and silent else ()
         return {name: silent[name].point for e in entries for name in e.absent if name in silent}
 
-    def _usable_stations(self, quoted: Floats) -> Floats:
+    def _usable_stations(self, quoted: Worked) -> Worked:
         """Only parked robots stand elsewhere: any other mission's value rests on its stations."""
         spots, kinds = self.mission._spots, self._config.kinds
         if spots is None or not (dropouts := self._dropouts()):
             return quoted
-        situation = self._quoting.revision, len(quoted), dropouts
+        situation = self._quoting.revision, len(quoted.stations), quoted.value, dropouts
         if self._usable is None or self._usable[0] != situation:
             slack = longest_drift(kinds.models(dropouts), self._config.timeouts)
             largest = kinds.worlds[kinds.largest].robot
             blocked = FixedRobots(largest, np.array([*dropouts.values()]), slack).keep_out
-            self._usable = situation, spots(len(quoted), blocked)
+            self._usable = situation, quoted._replace(stations=spots(len(quoted.stations), blocked))
         return self._usable[1]

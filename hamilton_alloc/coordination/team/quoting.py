@@ -61,6 +61,7 @@ class Quoting:
         self.known: dict[int, Worked] = {}
         self._min_robots = min_robots
         self._asked: range = range(0)
+        self._done: tuple[int, range] | None = None
 
     @property
     def progress(self) -> int:
@@ -77,10 +78,13 @@ class Quoting:
     def job(self, mix: Mix) -> Job | None:
         """Return the work that is missing. The team's own size comes first, so it can set off."""
         robots = sum(mix)
+        if self._done == (robots, self._asked):
+            return None
         own = upper_limit(robots, self.mission.capacity)
         for sizes in ([own], self._around(robots), self._asked):
             if missing := [size for size in sizes if size not in self.known]:
                 return Job(self.mission, missing, self.known.update)
+        self._done = robots, self._asked
         return None
 
     def estimate(self, stamp: float, team: str, epoch: int, mix: Mix) -> Estimate:

@@ -95,8 +95,8 @@ class FleetAdapter(MachineNode):
         ):
             if name not in left_alone:
                 link.send(twist, self._fleet.goal_of(name))
-            if link.battery and self._fleet.knows_bookings:
-                link.battery.announce(docked.get(name, ""))
+            if link.dock_signal and self._fleet.knows_bookings:
+                link.dock_signal.announce(docked.get(name, ""))
 
     def health(self) -> list[Finding]:
         findings = super().health() + (self._memory.health() if self._memory else [])

@@ -12,25 +12,25 @@ from ...scenario.interface import Interface
 from ..transport import latched, newest_only
 
 
-class Battery:
-    def __init__(
-        self, node: Node, interface: Interface, on_reading: Callable[[float], None]
-    ) -> None:
-        self._on_reading, self._scale = on_reading, interface.battery_scale
+def subscribe_to_battery(
+    node: Node, interface: Interface, on_reading: Callable[[float], None]
+) -> Any:
+    def receive(message: Any) -> None:
+        percentage = message.percentage
+        if math.isnan(percentage) and message.capacity > 0:
+            percentage = message.charge / message.capacity * (interface.battery_scale or 1)
+        on_reading(percentage)
+
+    return node.create_subscription(BatteryState, interface.battery_topic, receive, newest_only())
+
+
+class DockSignal:
+    def __init__(self, node: Node, interface: Interface) -> None:
         self._announced: str | None = None
         self._publisher = node.create_publisher(String, interface.dock_topic, latched(1))
-        node.create_subscription(
-            BatteryState, interface.battery_topic, self._receive, newest_only()
-        )
 
     def announce(self, dock: str) -> None:
         """Say which dock the robot stands at, or "" for none, if that is news."""
         if dock != self._announced:
             self._announced = dock
             self._publisher.publish(String(data=dock))
-
-    def _receive(self, message: Any) -> None:
-        percentage = message.percentage
-        if math.isnan(percentage) and message.capacity > 0:
-            percentage = message.charge / message.capacity * (self._scale or 1)
-        self._on_reading(percentage)

@@ -8,7 +8,7 @@ from ...arrays import Pose
 from ...coordination.fleet.sensing.scan import Scan
 from ...scenario.interface import Interface
 from ...sim.turtlesim import Window
-from ._battery import Battery
+from ._battery import DockSignal, subscribe_to_battery
 from ._drive import Command
 from ._kinds import DRIVES, SOURCES
 from ._scanner import Scanner
@@ -32,9 +32,9 @@ class RobotLink:
         self.source = SOURCES[interface.pose_type](inlets, interface, self._receive)
         self.drive = DRIVES[interface.command_type](inlets.node, interface)
         self.scanner = Scanner(inlets, interface, on_scan) if interface.scan_topic else None
-        self.battery = (
-            Battery(inlets.node, interface, on_battery) if interface.battery_topic else None
-        )
+        self.dock_signal = DockSignal(inlets.node, interface) if interface.battery_topic else None
+        if interface.battery_topic:
+            subscribe_to_battery(inlets.node, interface, on_battery)
 
     def send(self, velocity: Sequence[float], goal: Pose | None) -> None:
         scale = self._window.scale if self._window else 1.0

@@ -10,7 +10,8 @@ from ...arrays import Pose
 from ...coordination.fleet.tracking.frame import Frame
 from ...errors import RunError
 from ...scenario import Scenario
-from ._diagnosis import Diagnosis
+from ._battery import subscribe_to_battery
+from ._diagnosis import Diagnosis, why_absent
 from ._kinds import DRIVES, SOURCES
 from ._placement import doubts_about_place, listing_line
 from ._scanner import Scanner
@@ -50,7 +51,7 @@ class Survey:
         self._node, self._scenario, self._name = inlets.node, scenario, name
         self._spec = spec = scenario.robots[name]
         self._interface = interface = spec.interface.of(name)
-        self._frame = Frame(interface.listing(spec.pose), None)
+        self._frame = Frame(interface.listing(spec.pose), None, np.zeros(3))
         self._clock = clock
         self._readings: list[tuple[float, Reading]] = []
         self._scan_times: list[float] = []
@@ -63,6 +64,10 @@ class Survey:
         self._scanner: Scanner | None = None
         if interface.scan_topic:
             self._scanner = Scanner(inlets, interface, lambda _: self._scan_times.append(clock()))
+        self._percentages: list[float] = []
+        self._battery = None
+        if interface.battery_topic:
+            self._battery = subscribe_to_battery(self._node, interface, self._percentages.append)
 
     @property
     def pose(self) -> Pose | None:
@@ -91,6 +96,8 @@ class Survey:
             self._judge_poses(verdict, poses)
         if self._scanner is not None:
             self._judge_scans(verdict, self._scanner)
+        if self._battery is not None:
+            self._judge_battery(verdict)
         try:
             unheard = DRIVES[interface.command_type].hindrance(self._node, interface)
         except RunError as error:
@@ -143,6 +150,15 @@ class Survey:
             verdict.problems.append(scanner.why_silent())
         elif assumption := scanner.assumption():
             verdict.notes.append(Diagnosis(assumption))
+
+    def _judge_battery(self, verdict: Verdict) -> None:
+        if absent := why_absent(self._node, self._battery, "battery_topic"):
+            verdict.problems.append(absent)
+        elif not self._percentages:
+            verdict.notes.append(Diagnosis("no battery state came in this time"))
+        elif math.isnan(self._percentages[-1]):
+            cause = "its battery's percentage is NaN, so it would never be sent to a dock"
+            verdict.problems.append(Diagnosis(cause))
 
 
 def _rate(times: list[float]) -> float | None:

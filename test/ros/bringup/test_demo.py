@@ -103,3 +103,17 @@ def test_a_demo_keeps_out_of_a_launched_run_but_may_run_beside_it(system, tmp_pa
     beside = watcher.spawn(*DEMO, *arguments, cwd=tmp_path)
     watcher.until(lambda: beside.poll() is not None)
     assert "Not settled after" in beside.output()
+
+
+def test_wildfire_records_and_replays_to_the_same_decisions(cli, thorough):
+    """The quick run ends after the first trades. A whole one is over two simulated minutes."""
+    pytest.importorskip("rosbags")
+    command = [*DEMO, "wildfire", "--speed", "2", "--record", "bag", "--json"]
+    command += [] if thorough else ["--timeout", "20"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=400)
+    run = json.loads(result.stdout)
+    assert run["min_gap"] > 0 and run["batteries"]["ran_flat"] == []
+    assert not thorough or (result.returncode == 0 and run["batteries"]["dockings"] > 0)
+    report, replay = cli("report", "bag", "--json").json, cli("replay", "bag", "--json").json
+    assert replay["matches"] and report["rounds"] == replay["rounds"] == run["rounds"]
+    assert "2 tanker robots to ridge" in " ".join(run["rounds"][0]["explanations"])

@@ -20,7 +20,9 @@ def link(bench):
 
     def connect(name, **keys):
         poses, scans, interface = [], [], Interface(**keys).of(name)
-        made = RobotLink(inlets, interface, None, lambda *heard: poses.append(heard), scans.append)
+        made = RobotLink(
+            inlets, interface, None, lambda *heard: poses.append(heard), scans.append, print
+        )
         made.poses, made.scans = poses, scans
         return made
 

@@ -2,12 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Complexes, Floats, Ints, Pose, from_points, to_complex, to_vectors
+from ....arrays import Complexes, Floats, Ints, Pose, to_complex, to_vectors
 from ....motion.handling import Handling
 from ....motion.kinds import Models
 from ...machine import CONTROL_PERIOD
@@ -15,6 +15,7 @@ from . import _doubts
 from ._doubts import Doubt
 from ._filter import PoseFilter
 from ._probation import Disc
+from ._reports import Batch
 from ._response import Response
 from ._standstill import DeadBands, Freezes
 from ._stillness import Rest
@@ -22,6 +23,8 @@ from ._stillness import Rest
 _BASELINE_STEPS = 10
 _LEARN_EVERY = 3
 _LONGEST_COAST = 1.0
+_LONGEST_REST = 8  # Steps.
+_AT_ITS_REPORT = 1e-3  # Metres.
 _UNPROVEN_FOR = 3.0
 # Seconds: the delay from which speed is reduced, and the quickest climb to the top speed.
 _BRISK_DELAY = 0.5
@@ -47,6 +50,7 @@ class Estimator:
         """The latest position and heading, as reported."""
         self.speed_share = np.ones(robots)
         self._models, self._creep, self._timeout, self._steps = models, creep, timeout, 0
+        self._rested = 0
         self._response = Response(robots)
         self._filter = PoseFilter(robots, self._response)
         self._freezes = Freezes(creep, timeout)
@@ -82,10 +86,28 @@ class Estimator:
     def acquit(self, row: int) -> None:
         self._filter.clear_accounts(row)
 
-    def step(
-        self, seconds: float, twists: Floats, reports: Mapping[int, tuple[Pose, float]]
-    ) -> list[Event]:
-        """Take the commands of the last `seconds`, and the new poses with their ages."""
+    def rests(self, seconds: float, twists: Floats, reports: Batch) -> bool:
+        """Take the place of `step` if every robot stands, as told, and repeats its last report.
+
+        Now and then it declines all the same, so that old noise and errors still fade.
+        """
+        self._rested += 1
+        if (
+            self._rested % _LONGEST_REST == 0
+            or twists.any()
+            or len(reports.rows) < len(twists)
+            or (to_complex(reports.poses) != self.reported[0]).any()
+            or (reports.poses[:, 2] != self.reported[1]).any()
+            or not self._response.is_idle
+            or abs(self.points - self.reported[0]).max(initial=0) > _AT_ITS_REPORT
+        ):
+            return False
+        self._response.advance(seconds, twists)
+        self._take(reports)
+        return True
+
+    def step(self, seconds: float, twists: Floats, reports: Batch) -> list[Event]:
+        """Take the commands of the last `seconds`, and the new poses."""
         response, pose_filter = self._response, self._filter
         velocity = to_complex(twists) * np.exp(1j * self.yaws)
         response.advance(seconds, twists)
@@ -95,7 +117,8 @@ class Estimator:
         self._learn(rows)
 
         unheard = np.flatnonzero(pose_filter.times < response.now - _LONGEST_COAST)
-        pose_filter.coast(unheard, np.full(len(unheard), response.now - _LONGEST_COAST))
+        if len(unheard):
+            pose_filter.coast(unheard, np.full(len(unheard), response.now - _LONGEST_COAST))
         times = np.maximum(self._reported_at[rows], pose_filter.times[rows])
         expected, strayed = before + velocity * seconds, self._strayed()
         surprises = pose_filter.update(rows, times, *self._reports_of(rows))
@@ -150,12 +173,11 @@ class Estimator:
             returns=np.zeros((len(speed), 0, 2)),
         )
 
-    def _take(self, reports: Mapping[int, tuple[Pose, float]]) -> Ints:
+    def _take(self, reports: Batch) -> Ints:
         self._history.append((self._reported_at.copy(), self.reported.copy()))
-        rows = np.fromiter(reports, dtype=int, count=len(reports))
-        table = from_points([(*pose, age) for pose, age in reports.values()], 4)
-        self.reported[:, rows] = to_complex(table), table[:, 2]
-        self._reported_at[rows] = self._response.now - table[:, 3]
+        rows = reports.rows
+        self.reported[:, rows] = to_complex(reports.poses), reports.poses[:, 2]
+        self._reported_at[rows] = self._response.now - reports.ages
         new = rows[np.isnan(self._filter.points[rows])]
         self._filter.restart(new, *self._reports_of(new))
         return rows
@@ -167,8 +189,9 @@ class Estimator:
         is_changed = self.reported != self._history[-1][1]
         repeats, now = rows[~is_changed[:, rows].all(axis=0)], self._reported_at
         motion = np.zeros(is_changed.shape)
-        owed = self._response.between(repeats, now[repeats] - seconds, now[repeats])
-        motion[:, repeats] = np.abs(owed) / seconds
+        if len(repeats):
+            owed = self._response.between(repeats, now[repeats] - seconds, now[repeats])
+            motion[:, repeats] = np.abs(owed) / seconds
         self._freezes.step(is_changed, motion, seconds)
 
     def _learn(self, rows: Ints) -> None:

@@ -13,6 +13,7 @@ from ...machine import CONTROL_PERIOD
 _ACCELERATIONS = np.array([np.inf, 2.5, 1.5, 1.0, 0.7, 0.5, 0.35, 0.25, 0.15])
 _DELAYS = np.array([0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0])
 _STEPS_KEPT = 40
+_PLACES = np.arange(float(_STEPS_KEPT))
 # Misfits are in squared standard deviations. The cap lets new evidence overturn old, though
 # not at a stroke.
 _PLAUSIBLE = 6.0
@@ -23,7 +24,7 @@ _PRIOR = 1e-3 * np.add.outer(np.arange(len(_DELAYS)), np.arange(len(_ACCELERATIO
 
 class Response:
     def __init__(self, robots: int) -> None:
-        self.now = 0.0
+        self.now = self._moved_at = 0.0
         self.delay = np.zeros(robots)
         self.acceleration = np.full(robots, _ACCELERATIONS[-1])
         """The lowest that each robot's reports leave plausible."""
@@ -47,6 +48,11 @@ class Response:
         has_driven = self._points[newest, :, 0] != self._points[oldest, :, 0]
         return has_driven | (self._yaws[newest] != self._yaws[oldest])
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether every robot would have come to rest, however late and sluggish it is."""
+        return self.now - self._moved_at > _DELAYS[-1] + 2 * CONTROL_PERIOD
+
     def advance(self, seconds: float, twists: Floats) -> None:
         before, after = self._steps % _STEPS_KEPT, (self._steps + 1) % _STEPS_KEPT
         wanted, turn = to_complex(twists)[:, None], twists[:, 2] * seconds
@@ -55,7 +61,9 @@ class Response:
         self._points[after] = self._points[before] + mean * scale[:, None]
         self._yaws[after] = self._yaws[before] + turn
         self._steps, self.now = self._steps + 1, self.now + seconds
-        self._times = np.append(self._times[1:], self.now)
+        self._times[:-1], self._times[-1] = self._times[1:], self.now
+        if twists.any() or self._velocities.any():
+            self._moved_at = self.now
 
     def between(self, rows: Ints, start: Floats, end: Floats) -> tuple[Complexes, Floats]:
         """Return the move, in the robot's frame, and the turn between two times of reporting."""
@@ -70,17 +78,18 @@ class Response:
 
         `spread` holds the noise in position and in heading.
         """
-        times = times[..., None, None] - _DELAYS[:, None]
-        tracks, model_yaws = self._track(times, rows[:, None, None], np.arange(len(_ACCELERATIONS)))
-        moved, turned = (points[1] - points[0])[:, None, None], wrapped(yaws[1] - yaws[0])
-        turn_error = wrapped(turned[:, None, None] - (model_yaws[1] - model_yaws[0]))
-        frame = yaws[0][:, None, None] - model_yaws[0] + turn_error / 2
-        error = moved - (tracks[1] - tracks[0]) * np.exp(1j * frame)
+        tracks, model_yaws = self._track(times[..., None] - _DELAYS, rows[:, None], slice(None))
+        moved, turned = (points[1] - points[0])[:, None], wrapped(yaws[1] - yaws[0])[:, None]
+        turn_error = wrapped(turned - (model_yaws[1] - model_yaws[0]))
+        frame = yaws[0][:, None] - model_yaws[0] + turn_error / 2
+        # The report is turned into each delay's frame, which spares turning every model's track.
+        error = (moved * np.exp(-1j * frame))[..., None] - (tracks[1] - tracks[0])
 
-        noise, yaw_noise = spread[..., None, None]
+        noise, yaw_noise = spread[..., None]
         variance = 2 * noise**2 + (yaw_noise**2 + 0.05**2) * abs(moved) ** 2 + 0.002**2
-        yaw_variance = 2 * yaw_noise**2 + (0.1 * turned[:, None, None]) ** 2 + 0.02**2
-        misfit = (error.real**2 + error.imag**2) / variance + turn_error**2 / yaw_variance
+        yaw_variance = 2 * yaw_noise**2 + (0.1 * turned) ** 2 + 0.02**2
+        misfit = (error.real**2 + error.imag**2) / variance[..., None]
+        misfit += (turn_error**2 / yaw_variance)[..., None]
         # Reports that no hypothesis explains say little about any.
         misfit /= np.maximum(misfit.min(axis=(1, 2), keepdims=True) / 4, 1)
         total = self._misfit[rows] + np.minimum(misfit, _MOST_MISFIT / 3)
@@ -93,13 +102,20 @@ class Response:
         is_plausible: Bools = total.min(axis=1) < _PLAUSIBLE
         self.acceleration[rows] = np.where(is_plausible, _ACCELERATIONS, np.inf).min(axis=1)
 
-    def _track(self, times: Floats, rows: Ints, models: Ints) -> tuple[Complexes, Floats]:
-        place = np.interp(times, self._times, np.arange(_STEPS_KEPT))
-        whole = np.minimum(place.astype(int), _STEPS_KEPT - 2)
+    def _track(self, times: Floats, rows: Ints, models: Ints | slice) -> tuple[Complexes, Floats]:
+        """Return the poses at some times. With every model, the points have an axis for those."""
+        place = np.interp(times, self._times, _PLACES)
+        whole, robots = np.minimum(place.astype(int), _STEPS_KEPT - 2), len(self.delay)
         share, before = place - whole, (self._steps + 1 + whole) % _STEPS_KEPT
-        after = (before + 1) % _STEPS_KEPT
-        points, yaws = self._points[before, rows, models], self._yaws[before, rows]
-        return (
-            points + share * (self._points[after, rows, models] - points),
-            yaws + share * (self._yaws[after, rows] - yaws),
-        )
+        ends = before * robots + rows, (before + 1) % _STEPS_KEPT * robots + rows
+        yaw, next_yaw = (self._yaws.take(end) for end in ends)
+        if isinstance(models, slice):
+            tracks = self._points.reshape(-1, len(_ACCELERATIONS))
+            (point, onward), weight = (tracks.take(end, axis=0) for end in ends), share[..., None]
+        else:
+            point, onward = (self._points.take(end * len(_ACCELERATIONS) + models) for end in ends)
+            weight = share
+        onward -= point
+        onward *= weight
+        onward += point
+        return onward, yaw + share * (next_yaw - yaw)

@@ -8,7 +8,7 @@ import cmath
 import math
 from typing import NamedTuple
 
-from ....arrays import Point, Pose, wrapped
+from ....arrays import Floats, Point, Pose, wrapped
 from . import _doubts
 from ._doubts import Doubt
 from ._filter import SMALL_JUMP, SMALL_TURN
@@ -32,17 +32,23 @@ class Listing(NamedTuple):
 
 
 class Frame:
-    def __init__(self, listing: Listing, record: Record | None) -> None:
+    def __init__(self, listing: Listing, record: Record | None, latest: Floats) -> None:
+        """`latest` is kept up to date with the robot's last report, as it came."""
         self.listed, self.source = listing.pose, listing.source
         self.record = record if record and record.listed == listing.pose else None
         self.first: Pose | None = None
-        self.latest: Pose = _ZERO
+        self._latest = latest
         self.doubt: Doubt | None = None
         self.note = ""
         self.is_checked = False
         self.carries_on = False
         """Whether its reports go on from where the record left off."""
-        self._is_spawn = listing.is_spawn
+        self.is_spawn = listing.is_spawn
+
+    @property
+    def latest(self) -> Pose:
+        x, y, yaw = self._latest.tolist()
+        return x, y, yaw
 
     @property
     def was_reset(self) -> bool:
@@ -58,8 +64,7 @@ class Frame:
         """Take a report, and return it in the world frame."""
         if self.first is None:
             self.first = self._first_of(raw)
-        self.latest = raw
-        if not self._is_spawn or self.listed is None:
+        if not self.is_spawn or self.listed is None:
             return raw
         x, y, yaw = self.listed
         turn = yaw - self.first[2]
@@ -82,7 +87,7 @@ class Frame:
 
     def _without_noise_in_first(self, rest: Rest) -> Rest:
         """An error in the first report's heading would turn the whole frame."""
-        if not (self._is_spawn and self.first and self.listed) or self.carries_on:
+        if not (self.is_spawn and self.first and self.listed) or self.carries_on:
             return rest
         listed, turn = complex(*self.listed[:2]), wrapped(rest.yaw - self.listed[2])
         if abs(rest.point - listed) > 5 * rest.noise or abs(turn) > 5 * rest.yaw_noise:
@@ -100,13 +105,13 @@ class Frame:
         elif record and abs(point - complex(*record.point)) > record.radius + 4 * noise + 0.02:
             starts = _ZERO, record.first or _ZERO
             is_at_start = any(_is_near(self.latest, s, SMALL_JUMP, math.pi) for s in starts)
-            is_lost = not self.carries_on and (self._is_spawn or is_at_start)
+            is_lost = not self.carries_on and (self.is_spawn or is_at_start)
             if (is_lost and record.run == run) or (is_at_zero and self.listed is None):
                 self.doubt = _doubts.reset()
         if self.doubt or not is_elsewhere or (record and record.run == run):
             return
         here, there = _doubts.place(point), _doubts.place(listed)
-        if self._is_spawn:
+        if self.is_spawn:
             self.note = (
                 f"its odometry goes on from the last run, which puts it at {here}, not at {there}. "
                 "If it was carried back, reset its odometry and start again"

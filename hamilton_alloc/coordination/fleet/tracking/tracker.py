@@ -20,14 +20,11 @@ from ._estimator import Estimator, Event
 from ._filter import SMALL_JUMP
 from ._plausibility import impossible_places
 from ._probation import Disc, Probation
-from .frame import Frame, Listing
+from ._reports import Batch, Reports
+from .frame import Listing
 from .memory import Record
-from .stamps import Stamps
 from .trials import DriveTrial, Trial, creep_speed
 
-# A robot's stamps may be this far off, in seconds, before that is mentioned, and so far off that
-# they are plainly from a clock of its own.
-_CLOCK_OFFSETS = 0.5, 30.0
 _SLOW_DOWN = 0.7
 
 
@@ -50,22 +47,22 @@ class Tracker:
         self._models = [kinds.model_of(name) for name in listings]
         self._creep = np.array([creep_speed(model) for model in self._models])
         self._estimator = Estimator(kinds.models(listings), self._creep, timeout)
-        self._stamps = [Stamps() for _ in listings]
-        self._frames = [Frame(listing, records.get(name)) for name, listing in listings.items()]
+        self._reports = Reports(listings, records, timeout)
+        self._frames = self._reports.frames
         self._probations = dict(enumerate(map(Probation, self._models)))
         self._by_nav2 = {row for row, listing in enumerate(listings.values()) if listing.uses_nav2}
         self._escorts = {row: Escort(row, self._models[row]) for row in self._by_nav2}
-        self._reports: dict[int, tuple[Pose, float]] = {}
+        self._others: Mapping[str, complex] = {}
         self._run: float | None = None
         self._withdrawn: set[int] = set()
         for row, frame in enumerate(self._frames):
             self._recall(row, frame.record)
 
     def observe(self, now: float, elapsed: float, robot: str, raw: Pose, stamp: float) -> None:
-        row = self._rows[robot]
-        lateness = self._stamps[row].lateness(now, stamp) if math.isfinite(sum(raw)) else None
-        if lateness is not None and lateness <= self._timeout:
-            self._reports[row] = self._frames[row].place(raw), elapsed - lateness
+        self._reports.hear(now, elapsed, self._rows[robot], raw, stamp)
+
+    def observe_all(self, now: float, elapsed: float, raw: Floats) -> None:
+        self._reports.hear_all(now, elapsed, raw)
 
     def hear_of_errand(
         self, elapsed: float, robot: str, goal: Pose | None, believed: Point | None
@@ -83,7 +80,7 @@ class Tracker:
             escort.hear_of_errand(elapsed, (*point, 0.0), None)
 
     def clock_offset(self, robot: str) -> float:
-        return self._stamps[self._rows[robot]].offset
+        return self._reports.stamps[self._rows[robot]].offset
 
     def join(self, roster: Roster) -> None:
         """Follow the run. Its first roster may know of robots that there is no record of."""
@@ -110,13 +107,15 @@ class Tracker:
     ) -> None:
         """Take the commands of the last `seconds`. `others` are the other adapters' robots."""
         estimator, gaps = self._estimator, self.ages + seconds
-        reports = {row: (pose, elapsed - at) for row, (pose, at) in self._reports.items()}
-        self._reports, self.ages = {}, gaps.copy()
-        self.ages[list(reports)] = [age for _, age in reports.values()]
+        batch, self.ages = self._reports.take(elapsed), gaps.copy()
+        self.ages[batch.rows] = batch.ages
+        if self._rests(seconds, twists, batch, others):
+            return
         moves = to_complex(twists) * np.exp(1j * estimator.yaws) * seconds
+        has_reported = np.zeros(len(gaps), dtype=bool)
+        has_reported[batch.rows] = True
 
-        events = self._follow_escorted(elapsed, reports)
-        commanded = {row: report for row, report in reports.items() if row not in self._escorts}
+        events, commanded = self._follow_escorted(elapsed, batch)
         for event in events + estimator.step(seconds, twists, commanded):
             self._react(event, gaps[event.row])
         # Straying that has not yet added up to a doubt would be forgotten as the robot stands.
@@ -125,7 +124,7 @@ class Tracker:
         self._check_places(others)
         for row, probation in list(self._probations.items()):
             point, yaw = estimator.reported[:, row].tolist()
-            if row in reports:
+            if has_reported[row]:
                 probation.stillness.hear(point, yaw.real)
                 self._check_start(row, probation)
             elif self.ages[row] > self._timeout:
@@ -252,33 +251,43 @@ class Tracker:
         return records
 
     def health(self) -> Iterator[Finding]:
-        for row, name in enumerate(self.robots):
-            probation, offset = self._probations.get(row), self._stamps[row].offset
-            if probation and probation.doubt:
-                yield Finding(Level.ERROR, name, f"stopped: {probation.doubt.text}")
-            if self._frames[row].note:
-                yield Finding(Level.WARN, f"{name} start", self._frames[row].note)
-            if _CLOCK_OFFSETS[0] < abs(offset) < _CLOCK_OFFSETS[1]:
-                text = self._stamps[row].describe(self._frames[row].source)
-                yield Finding(Level.WARN, f"{name} clock", text)
-            if (share := self._estimator.speed_share[row]) < 1:
-                text = f"it fell behind its commands, so it is held to {share:.0%} of max_speed"
-                yield Finding(Level.WARN, f"{name} speed", text)
+        for row, probation in sorted(self._probations.items()):
+            if probation.doubt:
+                yield Finding(Level.ERROR, self.robots[row], f"stopped: {probation.doubt.text}")
+        yield from self._reports.health()
+        shares = self._estimator.speed_share
+        for row in np.flatnonzero(shares < 1).tolist():
+            text = f"it fell behind its commands, so it is held to {shares[row]:.0%} of max_speed"
+            yield Finding(Level.WARN, f"{self.robots[row]} speed", text)
 
     def _recall(self, row: int, record: Record | None) -> None:
         if record is not None:
             self._probations[row].zone = Disc(complex(*record.point), record.radius)
             self.poses[row] = *record.point, 0.0
 
-    def _follow_escorted(
-        self, elapsed: float, reports: Mapping[int, tuple[Pose, float]]
-    ) -> list[Event]:
-        events = []
-        for row in self._escorts.keys() & reports.keys():
-            (pose, age), noise = reports[row], float(self._estimator.noise[row])
-            self._estimator.place(row, pose)
-            events.append(self._escorts[row].hear(elapsed - age, pose, noise))
-        return [event for event in events if event]
+    def _rests(
+        self, seconds: float, twists: Floats, batch: Batch, others: Mapping[str, complex]
+    ) -> bool:
+        """Return whether nothing at all has changed, so that there is nothing to check."""
+        is_as_before, self._others = others == self._others, others
+        is_calm = is_as_before and not (self._probations or self._escorts)
+        return is_calm and self._estimator.rests(seconds, twists, batch)
+
+    def _follow_escorted(self, elapsed: float, batch: Batch) -> tuple[list[Event], Batch]:
+        """Return what is wrong with the robots whose commands are not known, and the others."""
+        if not self._escorts:
+            return [], batch
+        events, is_escorted = [], np.isin(batch.rows, list(self._escorts))
+        for row, (x, y, yaw), age in zip(
+            *(part[is_escorted].tolist() for part in batch), strict=True
+        ):
+            noise = float(self._estimator.noise[row])
+            self._estimator.place(row, (x, y, yaw))
+            events.append(self._escorts[row].hear(elapsed - age, (x, y, yaw), noise))
+        others = Batch(
+            batch.rows[~is_escorted], batch.poses[~is_escorted], batch.ages[~is_escorted]
+        )
+        return [event for event in events if event], others
 
     def _check_start(self, row: int, probation: Probation) -> None:
         frame = self._frames[row]
