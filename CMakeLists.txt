@@ -6,8 +6,21 @@ find_package(ament_cmake_python REQUIRED)
 find_package(builtin_interfaces REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
+# ./run sets this for its own ROS 2, which has no C++ nodes. It more than halves the build.
+option(PYTHON_MESSAGES_ONLY "Leave out the messages' C++ type support" OFF)
+if(PYTHON_MESSAGES_ONLY)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "typesupport[a-z_]*_cpp:")
+endif()
+
 file(GLOB messages RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces)
+if(PYTHON_MESSAGES_ONLY)
+  # Each library as one file, so that the same headers are not read for every message.
+  foreach(library typesupport_c typesupport_fastrtps_c typesupport_introspection_c generator_py)
+    set_target_properties(${PROJECT_NAME}__rosidl_${library}
+      PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endforeach()
+endif()
 
 # rosidl already installs a Python package of this name, with its own __init__.py,
 # so the code is added to that package piece by piece.

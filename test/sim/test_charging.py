@@ -71,14 +71,15 @@ class Shift(WatchedRun):
 
 @pytest.mark.slow
 @pytest.mark.seeds(1, 12)
-def test_no_robot_runs_flat_in_five_lives_with_enough_docks(seed):
-    """All start full, so all would want the docks at the same moment."""
+def test_no_robot_runs_flat_in_five_lives_with_enough_docks(seed, thorough):
+    """All start full, so all want the docks at once. The quick run ends after that rush."""
+    lives = 5 if thorough else 1
     content = depot(4 - seed % 2, **[{}, FLAWS, {"starting_charge": [0.5, 1]}][seed % 3])
     content["kinds"]["light"]["battery_scale"] = 100
     run = Shift(content | {"seed": seed}, adapters=1 + seed // 2 % 2)
-    run.wait(5 * LIFE)
+    run.wait(lives * LIFE)
     assert run.lowest > 0.1 and run.warned_at == math.inf and not run.alarms
-    assert run.seen.finish(run.scenario, "optimal").charges.visits >= 5 * 6
+    assert run.seen.finish(run.scenario, "optimal").charges.visits >= lives * 6
     run.assert_nothing_was_touched()
 
 

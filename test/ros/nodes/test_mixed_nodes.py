@@ -22,7 +22,7 @@ def test_a_fire_on_a_topic_draws_a_tanker_and_the_bag_replays(system, tmp_path):
         "name": "west",
         "robots": {"scout": 1},
         "region": {"rectangle": [-1, -0.5, 0, 0.5]},
-        "weight": 20,
+        "weight": 400,
         "needs": {"camera": embers, "water": embers},
     }
     nodes = system(content, record=tmp_path / "bag", markers=True)

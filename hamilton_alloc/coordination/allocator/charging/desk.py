@@ -16,6 +16,7 @@ from ._timetable import Customer, Timetable
 # Seconds after which a charged robot no longer holds its dock. If it is still there, it is only
 # standing at its station, and makes way like any robot.
 _LEAVING = 10.0
+_SLOW_START = 10.0  # Seconds before a charge can be expected to show.
 _TELLING_RISE = 0.1  # Of charge, from which the rate of charging is measured.
 # A robot is said to be running flat once that has been forecast while it used this much charge.
 _LASTING = 0.15
@@ -117,7 +118,7 @@ class Desk:
             text = f"too few or too far: a robot will run flat within {minutes} min"
             yield Finding(Level.ERROR, "docks", text)
         for dock, each in self._bookings.items():
-            due = (self._clock.elapsed - each.since) / self._terms.time
+            due = (self._clock.elapsed - each.since - _SLOW_START) / self._terms.time
             if each.state == Visit.DOCKED and due > _TELLING_RISE and self._rise(each) < due / 10:
                 text = f"it stands at the dock {dock}, but does not charge: is it on the contacts?"
                 yield Finding(Level.WARN, f"{each.robot} battery", text)
