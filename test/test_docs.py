@@ -54,3 +54,9 @@ def test_the_architecture_page_names_files_that_exist():
 def test_the_example_of_a_mixed_fleet_loads(write):
     robots = load_scenario(write(blocks("connecting.md", "yaml")[0])).robots
     assert [robot.interface.pose_type for robot in robots.values()] == ["tf", "amcl", "mocap4r2"]
+
+
+@pytest.mark.parametrize("text", blocks("fleets.md", "yaml"), ids=lambda _: "example")
+def test_the_examples_of_kinds_and_docks_load(text, write):
+    scenario = load_scenario(write(text))
+    assert scenario.kinds.are_mixed or scenario.charging.docks

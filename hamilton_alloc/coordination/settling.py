@@ -1,6 +1,7 @@
 """Tells from the topics alone when a run has come to rest."""
 
-from .messages import AllocatorStatus, Message, Roster, TeamCommand, TeamState
+from ..motion.navigator import RobotState
+from .messages import AllocatorStatus, FleetState, Message, Roster, TeamCommand, TeamState
 
 
 class SettleWatch:
@@ -13,6 +14,7 @@ class SettleWatch:
         self._status: AllocatorStatus | None = None
         self._roster: Roster | None = None
         self._commands: dict[str, TeamCommand] = {}
+        self._fleets: dict[str, FleetState] = {}
 
     def receive(self, message: Message) -> None:
         if isinstance(message, AllocatorStatus):
@@ -21,6 +23,8 @@ class SettleWatch:
             self._roster = message
         elif isinstance(message, TeamCommand):
             self._commands[message.team] = message
+        elif isinstance(message, FleetState):
+            self._fleets[message.adapter] = message
 
     @property
     def is_settled(self) -> bool:
@@ -34,4 +38,14 @@ class SettleWatch:
             and not any(e.robots for e in roster.teams if e.state == TeamState.SILENT)
             and not status.pending_events
             and all(each.settled and each.roster_epoch == roster.epoch for each in commands)
+            and not self._is_driving({*present} - self._commands.keys(), roster.epoch)
+        )
+
+    def _is_driving(self, teams: set[str], epoch: int) -> bool:
+        """A team need not command its robots, but this node may also not have heard it yet."""
+        return any(
+            team in teams and state in (RobotState.MOVING, RobotState.STUCK)
+            for fleet in (self._fleets.values() if teams else ())
+            if fleet.roster_epoch == epoch
+            for team, state in zip(fleet.teams, fleet.states, strict=False)
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...allocation import Quote
 from ...arrays import Floats
-from ...coordination.messages import AnyRound
+from ...coordination.messages import AnyRound, Visit
 from ...motion.navigator import RobotState
 from .. import Recording
 from ..curves import unpooled
@@ -28,6 +28,8 @@ def write_tables(recording: Recording, folder: Path) -> None:
         "objective": ("time measured_objective", zip(times, objective, strict=True)),
         "robots": ("robot distance kind", zip(recording.robots, distances, kinds, strict=True)),
     }
+    if recording.charges.samples:
+        tables["batteries"] = "time robot charge visit", _batteries(recording)
     for name, (header, rows_of) in _ROUND_TABLES.items():
         held = zip(_rounded(recording.round_times), recording.rounds, strict=True)
         stamped = [(time, each.number, *row) for time, each in held for row in rows_of(each)]
@@ -71,6 +73,13 @@ def _sizes(recording: Recording) -> Iterator[Row]:
         for team, size in enumerate(recording.sizes[frame].tolist()):
             if frame == 0 or size != recording.sizes[frame - 1, team]:
                 yield time, recording.teams[team], size
+
+
+def _batteries(recording: Recording) -> Iterator[Row]:
+    visits = {visit.value: visit.name.lower() for visit in Visit}
+    for robot, samples in recording.charges.samples.items():
+        for time, charge, state in samples:
+            yield round(time, 3), robot, round(charge, 4), visits.get(state, state)
 
 
 def _outcome(held: AnyRound) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...arrays import Floats
+from ...coordination.messages import Visit
 from ...motion.navigator import RobotState
 from .. import Recording
 from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
@@ -47,10 +48,14 @@ def overview(recording: Recording) -> Figure:
 
 
 def timeline(recording: Recording) -> Figure:
-    """G and the teams' sizes over time."""
+    """G and the teams' sizes over time, and any batteries."""
+    panels = 2 + bool(recording.charges.samples)
     with style():
-        figure = Figure((7, 4.4), layout="constrained")
-        value, sizes = figure.subplots(2, sharex=True)
+        figure = Figure((7, 2.2 * panels), layout="constrained")
+        value, sizes, *batteries = figure.subplots(panels, sharex=True)
+        for axes in batteries:
+            _draw_charges(axes, recording)
+        figure.axes[-1].set_xlabel("time (s)")
         value.plot(recording.times, recording.measured_objective, "k", label="at the robots' poses")
         if recording.rounds:
             times = [*recording.round_times, recording.times.max(initial=recording.round_times[-1])]
@@ -67,10 +72,24 @@ def timeline(recording: Recording) -> Figure:
                 where="post",
                 color=team_colour(index),
             )
-        sizes.set(xlabel="time (s)", ylabel="robots")
+        sizes.set_ylabel("robots")
         sizes.yaxis.set_major_locator(MaxNLocator(integer=True))
         _name_teams(sizes, sizes.get_lines(), recording.teams)
     return figure
+
+
+def _draw_charges(axes: Axes, recording: Recording) -> None:
+    for samples in recording.charges.samples.values():
+        times, charges, states = np.transpose(samples)
+        (working,) = axes.plot(times, 100 * charges, color="0.55", linewidth=0.8)
+        is_away = np.isin(states, [Visit.APPROACHING, Visit.DOCKED])
+        (away,) = axes.plot(times, np.where(is_away, 100 * charges, np.nan), "k", linewidth=1.4)
+    reserve = axes.axhline(100 * recording.scenario.charging.reserve, color="#b3261e", ls=":", lw=1)
+    axes.set(ylabel="charge (%)", ylim=(0, 103))
+    labels = ["in a team", "away to charge", "reserve"]
+    axes.legend(
+        [working, away, reserve], labels, loc="upper left", bbox_to_anchor=(1, 1), fontsize=8
+    )
 
 
 def _starting_frame(recording: Recording) -> int:

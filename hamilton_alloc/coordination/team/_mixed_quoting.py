@@ -10,6 +10,7 @@ from ...allocation.mixed.inquiry import Probe
 from ...allocation.mixed.quote import Mix
 from ...arrays import Floats
 from ..messages import CurveRequest, MixedEstimate, MixRequest
+from .missions import Parking
 from .mixed_missions import PlacedMixedMission, kinds_of
 from .quoting import Job, Worked
 
@@ -99,5 +100,9 @@ class MixedQuoting:
         for question, worked in results.items():
             self._answers.note(question, worked.value)
             if not isinstance(question, Probe):
-                kinds = None if self.mission._spots else kinds_of(self._answers.counts(question))
+                kinds = (
+                    None
+                    if isinstance(self.mission, Parking)
+                    else kinds_of(self._answers.counts(question))
+                )
                 self._worked[question] = worked._replace(kinds=kinds)

@@ -31,7 +31,7 @@ from ..roster_copy import RosterCopy
 from ..whereabouts import longest_drift
 from ._deployment import Deployment
 from ._mixed_quoting import MixedQuoting
-from .missions import PlacedMission
+from .missions import Covering, Parking, PlacedMission
 from .mixed_missions import PlacedMixedMission
 from .quoting import Job, Quoting, Worked
 
@@ -75,7 +75,7 @@ class TeamMachine:
         self._usable: tuple[object, Worked] | None = None
         self._follows_lloyd = False
         self._counted: tuple[Sequence[str], Mix] = [], config.kinds.mix([])
-        self._measured: tuple[object, Cells | None] | None = None
+        self._measured: tuple[object, Cells] | None = None
 
     @property
     def mission(self) -> TeamMission:
@@ -196,12 +196,13 @@ class TeamMachine:
         if self._deployment.update(names, positions, quoted, self._quoting.revision, rounds):
             self._redeployed()
         stations, kinds = self._deployment.stations, self._config.kinds
-        if self._measured is None or self._measured[0] != (names, positions.tobytes()):
-            cells = self.mission._cells(positions, [kinds.of(name) for name in names])
-            self._measured = (names, positions.tobytes()), cells
-        if (cells := self._measured[1]) is None:
+        if not isinstance(self.mission, Covering):
             return stations, quoted.value
 
+        if self._measured is None or self._measured[0] != (names, positions.tobytes()):
+            cells = self.mission._cells_of_robots(positions, [kinds.of(name) for name in names])
+            self._measured = (names, positions.tobytes()), cells
+        cells = self._measured[1]
         if cells.cost > -quoted.value * (1 + _DRIFT):
             self._follows_lloyd = False
         elif (norm(positions - stations) <= kinds.models(names).goal_tolerance).all():
@@ -220,13 +221,16 @@ class TeamMachine:
 
     def _usable_stations(self, quoted: Worked) -> Worked:
         """Only parked robots stand elsewhere: any other mission's value rests on its stations."""
-        spots, kinds = self.mission._spots, self._config.kinds
-        if spots is None or not (dropouts := self._dropouts()):
+        mission, kinds = self.mission, self._config.kinds
+        if not isinstance(mission, Parking) or not (dropouts := self._dropouts()):
             return quoted
         situation = self._quoting.revision, len(quoted.stations), quoted.value, dropouts
         if self._usable is None or self._usable[0] != situation:
             slack = longest_drift(kinds.models(dropouts), self._config.timeouts)
             largest = kinds.worlds[kinds.largest].robot
             blocked = FixedRobots(largest, np.array([*dropouts.values()]), slack).keep_out
-            self._usable = situation, quoted._replace(stations=spots(len(quoted.stations), blocked))
+            self._usable = (
+                situation,
+                quoted._replace(stations=mission._spots(len(quoted.stations), blocked)),
+            )
         return self._usable[1]

@@ -1,6 +1,6 @@
 """Missions that also say where their robots should stand."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -15,18 +15,20 @@ Spots = Callable[[int, shapely.Geometry | None], Floats]
 """Gives parking spots for some robots, off any ground that is blocked."""
 
 
-class Placement:
-    """What a team's node can do for a mission, beyond sending robots to its stations."""
+class Parking:
+    """A mission to which all spots are worth the same, so others will do where some are blocked."""
 
-    _spots: Spots | None = None
-    """Parking spots are all worth the same, so any others will do where some are blocked."""
-
-    def _cells(self, positions: Floats, kinds: Sequence[str]) -> Cells | None:
-        """Return the robots' cells, if the mission is to cover."""
-        return None
+    _spots: Spots
 
 
-class PlacedMission(Mission, Placement):
+class Covering(ABC):
+    """A mission whose robots follow Lloyd's law, and whose value is measured where they stand."""
+
+    @abstractmethod
+    def _cells_of_robots(self, positions: Floats, kinds: Sequence[str]) -> Cells: ...
+
+
+class PlacedMission(Mission):
     """A mission whose robots have stations. Any other mission's robots park together."""
 
     @abstractmethod
@@ -34,7 +36,7 @@ class PlacedMission(Mission, Placement):
         """Return the (robots, 2) points at which the team achieves `value(robots)`."""
 
 
-class CoverageMission(PlacedMission):
+class CoverageMission(PlacedMission, Covering):
     """F(n) = -L(n), the locational cost at the best CVT found.
 
     F(0) is `empty_value`. By default that is the cost of serving all of the region's mass
@@ -76,14 +78,12 @@ class CoverageMission(PlacedMission):
         coverage = self.coverage.with_density(density)
         return CoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
-    def _cells(self, positions: Floats, kinds: Sequence[str]) -> Cells:
+    def _cells_of_robots(self, positions: Floats, kinds: Sequence[str]) -> Cells:
         return self.coverage.cells(positions)
 
 
-class Parked(PlacedMission):
+class Parked(PlacedMission, Parking):
     """Gives stations to a mission that has none."""
-
-    _spots: Spots
 
     def __init__(self, mission: Mission, spots: Spots) -> None:
         self._mission, self._spots = mission, spots

@@ -11,10 +11,10 @@ from ...arrays import Floats
 from ...coverage import Cells, Density
 from ...coverage.needs import MixedCoverage
 from ...coverage.needs_search import MixedSearch
-from .missions import CoverageMission, Placement, Spots
+from .missions import CoverageMission, Covering, Parking, Spots
 
 
-class PlacedMixedMission(MixedMission, Placement):
+class PlacedMixedMission(MixedMission):
     """A mixed mission whose robots have stations."""
 
     @abstractmethod
@@ -22,7 +22,7 @@ class PlacedMixedMission(MixedMission, Placement):
         """Return a point for each robot, a kind at a time in the order of `robots`."""
 
 
-class MixedCoverageMission(PlacedMixedMission):
+class MixedCoverageMission(PlacedMixedMission, Covering):
     """F = -L, summed over the needs. A need that no robot can serve costs what an empty team does.
 
     `empty_value` replaces F for a team with no robots at all.
@@ -62,11 +62,11 @@ class MixedCoverageMission(PlacedMixedMission):
         coverage = self.coverage.with_density(density)
         return MixedCoverageMission(coverage, seed=self._seed, empty_value=self._empty_value)
 
-    def _cells(self, positions: Floats, kinds: Sequence[str]) -> Cells:
+    def _cells_of_robots(self, positions: Floats, kinds: Sequence[str]) -> Cells:
         return self.coverage.cells(positions, kinds)
 
 
-class ParkedMixed(PlacedMixedMission):
+class ParkedMixed(PlacedMixedMission, Parking):
     """Gives stations to a mixed mission that has none."""
 
     def __init__(self, mission: MixedMission, spots: Spots) -> None:
