@@ -1,89 +1,140 @@
 """Each robot's route to its goal, kept from step to step."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from ..arrays import Point
-from ._progress import Progress
+from ..arrays import Bools, Floats, Point, as_points, from_points, norm
+from ._crowd import Crowd, Lineup
+from ._progress import Headway, Progress
 from ._route import Route, advance
-from ._swaps import Swaps
-from .fixed_robots import FixedRobots
-from .world import World
 
 # Planning round walls is slow. Spreading it out keeps the control loop on time.
 _MOST_PLANS_PER_STEP = 5
 
 
 class Journeys:
-    def __init__(self, world: World, swaps: Swaps, patience: float) -> None:
+    """Each array has a row for each robot of the lineup.
+
+    `offered` gives a route that is already known to lead a robot to a new goal, if there is one.
+    """
+
+    def __init__(self, lineup: Lineup, offered: Callable[[str, Point], Route | None]) -> None:
         self.routes: dict[str, Route] = {}
         """A robot has none until its turn to be planned for has come."""
-        self.under_way: set[str] = set()
-        self.arrived: set[str] = set()
-        self.progress: dict[str, Progress] = {}
-        self._world, self._swaps, self._patience = world, swaps, patience
+        self._lineup, self._offered = lineup, offered
         self._detoured_at: dict[str, float] = {}
+        self.has_arrived: Bools = np.zeros(len(lineup.names), dtype=bool)
+        self.line_up(lineup, 0.0)
 
-    def follow(self, now: float, trips: Mapping[str, tuple[Point, Point, float]]) -> None:
-        """Take each robot's position, goal and arrival tolerance."""
-        radius, routes, plans = self._world.robot.radius, {}, 0
-        for name, (position, goal, _) in trips.items():
-            route = self.routes.get(name)
-            if route is None or math.dist(goal, route.goal) > radius:
-                route = self._swaps.taken_up(name, goal)
-            if route is None:
-                self.progress.pop(name, None)
-                if plans == _MOST_PLANS_PER_STEP:
-                    continue
-                route = Route(self._world.roadmap, position, goal, now)
-                plans += bool(route.corners) or not route.is_possible
-            route.goal, routes[name] = goal, route
-        advance([(route, trips[name][0]) for name, route in routes.items()], now, radius / 2)
+    def line_up(self, lineup: Lineup, now: float) -> None:
+        """Robots have come or gone. The others keep their routes."""
+        arrived, count = set(compress(self._lineup.names, self.has_arrived)), len(lineup.names)
+        self._lineup = lineup
+        self.routes = {name: route for name, route in self.routes.items() if name in lineup.rows}
+        self.has_arrived = np.array([name in arrived for name in lineup.names], dtype=bool)
+        self.is_under_way: Bools = np.zeros(count, dtype=bool)
+        self.aims, self.remaining = np.zeros((count, 2)), np.zeros(count)
+        self.headway = Headway(lineup.models.radius, now)
+        self.progress = Progress(lineup.models.radius, now)
+        self._positions, self._goals = np.full((2, count, 2), np.nan)
+        self._is_possible = np.zeros(count, dtype=bool)
+        for name, route in self.routes.items():
+            self._goals[lineup.rows[name]] = route.goal
 
-        self.routes, was_there = routes, self.arrived
-        self.arrived, self.under_way = set(), set()
-        for name, route in routes.items():
-            # Stop well inside the tolerance, so that noise at its rim does not restart the robot.
-            tolerance = trips[name][2] * (1 if name in was_there else 0.5)
-            if math.dist(route.position, route.goal) <= tolerance:
-                self.arrived.add(name)
-                self.progress.pop(name, None)
-                route.restart_clock(now)
-            elif route.is_possible:
-                self.under_way.add(name)
-                if name not in self.progress:
-                    self.progress[name] = Progress(route, now)
-                self.progress[name].note(route, now, radius)
+    @property
+    def has_route(self) -> Bools:
+        return ~np.isnan(self._goals[:, 0])
+
+    def follow(self, now: float, positions: Floats, goals: Floats, tolerances: Floats) -> None:
+        """Robots whose goals are NaN get no route. Those at rest cost next to nothing."""
+        is_new = self._renew_routes(positions, goals)
+        has_route = self.has_route
+        has_changed = ((positions != self._positions) | (goals != self._goals)).any(axis=1)
+        self._positions, self._goals[has_route] = positions.copy(), goals[has_route]
+        self._advance(has_route & (has_changed | is_new))
+
+        # Stop well inside the tolerance, so that noise at its rim does not restart the robot.
+        limits = np.where(self.has_arrived, tolerances, tolerances / 2)
+        self.has_arrived = has_route & (norm(goals - positions) <= limits)
+        self.is_under_way = has_route & ~self.has_arrived & self._is_possible
+        self.headway.note(now, self.remaining, is_new | ~self.is_under_way)
+        self.progress.forget(self.has_arrived)
+        if self.is_under_way.any():
+            self.progress.note(now, self.is_under_way, positions, goals, self.remaining.copy())
+
+    def stalled(self, now: float, times_patience: float = 1) -> list[str]:
+        """Return the robots that have made no headway for a while."""
+        is_late = now - self.headway.made_at > times_patience * self._lineup.patience
+        return [self._lineup.names[row] for row in np.flatnonzero(self.is_under_way & is_late)]
 
     def reconsider(self) -> None:
-        """The roadmap has changed. Keep the routes that still hold, and have the rest planned."""
-        roadmap = self._world.roadmap
+        """The roadmaps have changed. Keep the routes that still hold, and have the rest planned."""
         for name, route in list(self.routes.items()):
-            points = self._world.nearest_lane(np.array(route.points))
+            roadmap, points = route.world.roadmap, route.world.nearest_lane(np.array(route.points))
             if route.is_possible and (
                 roadmap is None or roadmap.sees(points[:-1], points[1:]).all()
             ):
                 route.roadmap = roadmap
             else:
                 del self.routes[name]
+                self._goals[self._lineup.rows[name]] = np.nan
 
-    def detour_one(self, now: float, names: set[str], fixed: FixedRobots) -> None:
-        """Send one blocked robot round the robots that cannot be asked to move."""
-        radius, patience = self._world.robot.radius, self._patience
-        for name in sorted(n for n in names if now - self.routes[n].advanced_at >= patience):
-            route = self.routes[name]
-            if (
-                now - self._detoured_at.get(name, -math.inf) < patience
-                or fixed.distance_to(route.position) > 4 * radius
-            ):
+    def detour_one(self, now: float, crowd: Crowd) -> None:
+        """Send one blocked robot round the robots that this adapter cannot move."""
+        for name in sorted(filter(crowd.drives, self.stalled(now))):
+            route, patience = self.routes[name], self._lineup.patience_of(name)
+            if now - self._detoured_at.get(name, -math.inf) < patience:
+                continue
+            world, fixed = route.world, crowd.fixed_for(name)
+            if fixed.distance_to(route.position) > 4 * world.robot.radius:
                 continue
             self._detoured_at[name] = now + 2 * patience
             ends = route.position, route.goal
-            for area in self._world.surroundings(np.array(ends), fixed.keep_out):
-                if area.geometry.distance(shapely.Point(route.goal)) < radius / 2:
-                    self.routes[name] = Route(self._world.roadmap_of(area), *ends, now)
+            for area in world.surroundings(np.array(ends), fixed.keep_out):
+                if area.geometry.distance(shapely.Point(route.goal)) < world.robot.radius / 2:
+                    self.routes[name] = Route(world, *ends, roadmap=world.roadmap_of(area))
+                    self._advance(np.arange(len(self.aims)) == self._lineup.rows[name])
+                    self.headway.excuse(now, [self._lineup.rows[name]])
                     break
             return
+
+    def _renew_routes(self, positions: Floats, goals: Floats) -> Bools:
+        """Return which robots have been given a new route."""
+        lineup, plans = self._lineup, 0
+        is_kept = norm(goals - self._goals) <= lineup.models.radius
+        is_new = ~is_kept & ~np.isnan(goals[:, 0])
+        for row in np.flatnonzero(self.has_route & ~is_kept).tolist():
+            del self.routes[lineup.names[row]]
+        self._goals[~is_kept] = np.nan
+        is_planned, rows = is_new.copy(), np.flatnonzero(is_new)
+        trips = zip(rows.tolist(), as_points(positions[rows]), as_points(goals[rows]), strict=True)
+        for row, position, goal in trips:
+            name = lineup.names[row]
+            route = self._offered(name, goal)
+            is_planned[row] = route is None
+            if route is None and plans < _MOST_PLANS_PER_STEP:
+                route = Route(lineup.world_of(name), position, goal)
+                plans += bool(route.corners) or not route.is_possible
+            if route is not None:
+                self.routes[name], self._goals[row] = route, goal
+        self.progress.forget(is_planned)
+        return is_new
+
+    def _advance(self, is_due: Bools) -> None:
+        rows = np.flatnonzero(is_due)
+        if len(rows) == 0:
+            return
+        positions, goals, names = self._positions[rows], self._goals[rows], self._lineup.names
+        routes = [self.routes[names[row]] for row in rows.tolist()]
+        for route, goal in zip(routes, as_points(goals), strict=True):
+            route.goal = goal
+        advance(zip(routes, as_points(positions), strict=True))
+        self._is_possible[rows] = [route.is_possible for route in routes]
+        self.aims[rows], self.remaining[rows] = goals, norm(goals - positions)
+        bent = {rows[i]: route for i, route in enumerate(routes) if route.corners}
+        self.aims[list(bent)] = from_points(route.aim for route in bent.values())
+        self.remaining[list(bent)] = [route.remaining for route in bent.values()]

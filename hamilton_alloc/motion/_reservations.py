@@ -2,11 +2,12 @@
 
 Where two routes share narrow ground, the robot that is nearer to it holds it. The other stops
 short of the holder's route, and follows as that is used up. So a lane keeps its direction until
-it is empty, and robots merge one by one at a door.
+it is empty, and robots merge one by one at a door. A robot that would stop for good on the other's
+route lets it go first, even if it is nearer.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ._route import Route
 
+Pair = tuple[str, str]
+
 
 class Wait(NamedTuple):
     holder: str
@@ -22,29 +25,36 @@ class Wait(NamedTuple):
 
 
 def waits(
-    routes: Mapping[str, Route], touches: Mapping[tuple[str, str], float], near: float
+    routes: Mapping[str, Route], touches: Mapping[Pair, float], would_block: Collection[Pair]
 ) -> dict[str, Wait]:
-    """Return whom each robot must let go first. Allowances under `near` are as good as a stop."""
-    yielded = {
-        (robot, holder): max(way - near, 0.0)
-        for (robot, holder), way in touches.items()
-        if _yields(routes, robot, holder, way, touches.get((holder, robot), math.inf))
-    }
-    for pair in _circular([pair for pair, allowance in yielded.items() if allowance <= near]):
+    """Return whom each robot must let go first. Allowances under a radius are as good as a stop."""
+
+    def yields(robot: str, other: str) -> bool:
+        own, theirs = touches[robot, other], touches.get((other, robot), math.inf)
+        defers = own > 0 and (robot, other) in would_block
+        if defers != (theirs > 0 and (other, robot) in would_block):
+            return defers
+        return own > theirs if own != theirs else _loses_tie(routes, robot, other, own)
+
+    radii = {name: route.world.robot.radius for name, route in routes.items()}
+    yielded = {pair: way for pair, way in touches.items() if yields(*pair)}
+    halted = [pair for pair, way in yielded.items() if way <= 2 * radii[pair[0]]]
+    # A robot that is already in another's way gains the least by going on.
+    for pair in _circular(sorted(halted, key=lambda pair: (-yielded[pair], pair))):
         del yielded[pair]
     nearest_last = sorted(yielded.items(), key=lambda item: -item[1])
-    return {robot: Wait(holder, allowance) for (robot, holder), allowance in nearest_last}
+    return {
+        robot: Wait(holder, max(way - radii[robot], 0.0)) for (robot, holder), way in nearest_last
+    }
 
 
-def _yields(routes: Mapping[str, Route], robot: str, other: str, own: float, theirs: float) -> bool:
-    if own != theirs:
-        return own > theirs
+def _loses_tie(routes: Mapping[str, Route], robot: str, other: str, way: float) -> bool:
     mine, others = _heading(routes[robot]), _heading(routes[other])
     if (mine * others.conjugate()).real > 0:  # Going the same way, the one behind yields.
         ahead = complex(*routes[other].position) - complex(*routes[robot].position)
         return (ahead * (mine + others).conjugate()).real > 0
     # Once both are in each other's way, waiting helps neither.
-    return own > 0 and robot > other
+    return way > 0 and robot > other
 
 
 def _heading(route: Route) -> complex:
@@ -52,14 +62,14 @@ def _heading(route: Route) -> complex:
     return leg / abs(leg) if leg else leg
 
 
-def _circular(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Return the waits to drop, so that one robot of each circle of waiting robots goes on."""
+def _circular(pairs: list[Pair]) -> list[Pair]:
+    """Return the waits to drop, so that the first robot of each circle of waiting ones goes on."""
     if len(pairs) < 3:
         return []
     names, ends = np.unique(pairs, return_inverse=True)
     robot, holder = ends.reshape(-1, 2).T
     graph = csr_matrix((np.ones(len(pairs)), (robot, holder)), shape=(len(names), len(names)))
     circle = connected_components(graph, connection="strong")[1]
-    first = np.unique(circle, return_index=True)[1]
-    is_dropped = (circle[robot] == circle[holder]) & (robot == first[circle[robot]])
-    return [pairs[i] for i in np.flatnonzero(is_dropped)]
+    within = np.flatnonzero(circle[robot] == circle[holder])
+    firsts = within[np.unique(circle[robot[within]], return_index=True)[1]]
+    return [pairs[i] for i in within[np.isin(robot[within], robot[firsts])]]

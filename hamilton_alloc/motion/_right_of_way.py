@@ -1,151 +1,227 @@
-"""Resolves deadlocks that keeping right cannot, such as two robots in one doorway.
+"""Gets robots past each other where neither keeping right, taking turns nor swapping will.
 
-A robot that makes no headway claims right of way. Robots in its path step aside and wait
-until it has passed, and so do robots in their paths. An older claim beats a newer one.
-A claim that gets nowhere lapses, so that another robot has its turn, and its robot backs off.
+A robot claims right of way when it sees that another will not leave its lane, or when it makes no
+headway. An older claim beats a newer one, so the oldest always gets through. One that gets nowhere
+all the same lapses, and its robot backs off.
+
+Every adapter works out the claims of all robots, and moves its own. If another's robots do
+something else, the claim is made anew from where they then are.
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice, takewhile
 
 import numpy as np
 import shapely
 
-from ..arrays import Point, as_points
-from ..ground.region import Region
+from ._claim import Claim
+from ._crowd import Crowd
+from ._encounters import Steps
+from ._journeys import Journeys
+from ._lanes import SHORT_OF, Lane
+from ._reservations import Wait
 from ._retreats import Retreats
-from ._route import Route, advance
-from .fixed_robots import FixedRobots
-from .world import World
+from ._route import Route, lines_through
+from ._shunting import Fork, Shunting, Yard
+
+Blockers = Mapping[str, Sequence[str]]
+"""For each robot, those on its route that will stay there, nearest first."""
 
 # In robot radii: how near a robot must be to be asked to move, and to share a hold-up.
 _ASKING_RANGE = 5
 _HOLD_UP_RANGE = 10
-
-
-@dataclass
-class _Aside:
-    route: Route
-    until_remaining: float  # Wait until the claimant has only this far left to go.
-
-
-@dataclass
-class _Claim:
-    claimant: str
-    route: Route
-    since: float
-    aside: dict[str, _Aside] = field(default_factory=dict)
+# Seconds between plans for one robot, and limits that keep the control loop on time.
+_RETRY_TIME = 1.0
+_MOST_PLANS_PER_STEP = 2
+_MOST_FORKS = 3
 
 
 class RightOfWay:
-    def __init__(self, world: World) -> None:
-        robot = world.robot
-        self._world = world
-        self._claims: list[_Claim] = []
-        self._lapsed_at: dict[str, float] = {}
-        self.patience = 1 + math.pi / robot.max_turn_rate + 2 * robot.radius / robot.max_speed
-        """How long a robot may make no headway before it counts as blocked."""
-        self._retreats = Retreats(world, self.patience)
-
-    def step(
-        self, now: float, routes: dict[str, Route], under_way: set[str], fixed: FixedRobots
-    ) -> dict[str, Route]:
-        """Return the routes that robots must follow in place of their own."""
-        self._claims = [
-            claim for claim in self._claims if self._goes_on(claim, now, routes, under_way)
-        ]
-        self._grant_claims(now, routes, under_way)
-        for claim in list(self._claims):
-            if claim in self._claims:
-                self._clear_the_way(claim, now, routes, fixed)
-        aside = {name: each.route for claim in self._claims for name, each in claim.aside.items()}
-        return self._retreats.step(now, routes, under_way) | aside
+    def __init__(self) -> None:
+        self._claims: list[Claim] = []
+        self._retreats = Retreats()
+        self._next_try: dict[str, float] = {}
+        self._deaf_until: dict[str, float] = {}
 
     def involved(self) -> set[str]:
-        return {name for claim in self._claims for name in (claim.claimant, *claim.aside)}
+        return {name for claim in self._claims for name in claim.members}
 
-    def _goes_on(
-        self, claim: _Claim, now: float, routes: dict[str, Route], under_way: set[str]
-    ) -> bool:
-        if claim.claimant not in under_way or routes[claim.claimant] is not claim.route:
+    def made_way_for(self) -> dict[str, str]:
+        return {name: claim.claimant for claim in self._claims for name in claim.aside}
+
+    def step(
+        self, now: float, crowd: Crowd, journeys: Journeys, blockers: Blockers
+    ) -> dict[str, Route]:
+        """Return the routes that robots must follow in place of their own."""
+        self._claims = [each for each in self._claims if self._goes_on(each, now, crowd, journeys)]
+        stalled = journeys.stalled(now)
+        if self._claims or blockers or stalled:
+            plans = self._plan(now, crowd, journeys.routes, blockers, stalled)
+            for _ in islice(plans, _MOST_PLANS_PER_STEP):
+                pass
+        aside = {name: route for claim in self._claims for name, route in claim.aside.items()}
+        return self._retreats.step(now, crowd, journeys) | aside
+
+    def waits(self, now: float, crowd: Crowd, routes: Mapping[str, Route]) -> dict[str, Wait]:
+        """Return how far robots may go on these routes, before a lane that is needed earlier."""
+        if not self._claims or not routes:
+            return {}
+        names, rows = crowd.lineup.names, crowd.lineup.rows
+        ranks = {rows[name]: rank for rank, c in enumerate(self._claims) for name in c.members}
+        lanes = [lane for claim in self._claims for lane in claim.lanes(crowd)]
+        owners, lines = np.array([lane.row for lane in lanes]), np.array([e.line for e in lanes])
+        turns = np.full(len(names), len(lanes))
+        np.minimum.at(turns, owners, np.arange(len(lanes)))
+
+        ways = lines_through([route.points for route in routes.values()])
+        steps = Steps.along(crowd, np.array([rows[name] for name in routes]), ways)
+        points, widths = shapely.points(steps.point), SHORT_OF * crowd.widths
+        step, lane = shapely.STRtree(lines).query(
+            points, "dwithin", widths[steps.row] + widths[owners].max()
+        )
+        row = steps.row[step]
+        is_near = shapely.distance(points[step], lines[lane]) < widths[row] + widths[owners[lane]]
+        found = np.flatnonzero(is_near & (lane < turns[row]))[::-1]
+        pairs = zip(row[found].tolist(), lane[found].tolist(), strict=True)
+        firsts = dict(zip(pairs, step[found].tolist(), strict=True))  # The nearest is written last.
+
+        waits: dict[str, Wait] = {}
+        for (robot, index), first in sorted(firsts.items(), key=lambda item: -item[1]):
+            holder, way = lanes[index].row, float(steps.distance[first])
+            is_outsider = ranks.get(robot) != ranks[holder]
+            if is_outsider and way == 0 and lines[index].project(points[first]) > 0:
+                continue  # It is on the lane already, and had better drive on.
+            radius = crowd.lineup.models.radius[robot]
+            waits[names[robot]] = Wait(names[holder], max(way - radius, 0.0))
+            if is_outsider and robot in ranks and way <= 2 * radius:
+                self._claims[ranks[robot]].advanced_at = now  # Its turn has not come.
+        return waits
+
+    def _goes_on(self, claim: Claim, now: float, crowd: Crowd, journeys: Journeys) -> bool:
+        routes, lineup = journeys.routes, crowd.lineup
+        if routes.get(claim.claimant) is not claim.route or not claim.members <= routes.keys():
             return False
-        remaining = claim.route.remaining
-        for name, aside in list(claim.aside.items()):
-            if name not in routes or remaining < aside.until_remaining:
-                del claim.aside[name]
-                continue
-            advance([(aside.route, routes[name].position)], now, self._world.robot.radius / 2)
-            routes[name].restart_clock(now)
-        if not claim.aside and claim.route.advanced_at > claim.since + self.patience:
+        claim.follow(now, crowd, routes)
+        is_under_way = claim.fork is not None or journeys.is_under_way[lineup.rows[claim.claimant]]
+        if claim.is_passed or not is_under_way or not claim.is_followed:
             return False
-        members = [claim.route, *(aside.route for aside in claim.aside.values())]
-        if now - max(claim.since, *(route.advanced_at for route in members)) < 2 * self.patience:
+        patience = max(map(lineup.patience_of, claim.members))
+        if now - claim.advanced_at < 2 * patience:
             return True
-        self._lapsed_at[claim.claimant] = now
-        self._retreats.note_failure(claim.claimant, now, routes)
+        self._next_try[claim.claimant] = now + 1.5 * patience
+        if claim.moves and not crowd.drives(claim.moves[0].robot):
+            self._deaf_until[claim.moves[0].robot] = now + 4 * patience
+        if crowd.drives(claim.claimant):
+            self._retreats.note_failure(claim.claimant, now, crowd, claim.route)
         return False
 
-    def _grant_claims(self, now: float, routes: dict[str, Route], under_way: set[str]) -> None:
-        blocked = [name for name in under_way if now - routes[name].advanced_at > self.patience]
-        lapsed = {name: self._lapsed_at.get(name, -math.inf) for name in blocked}
-        reach = _HOLD_UP_RANGE * self._world.robot.radius
-        for name in sorted(blocked, key=lambda name: (lapsed[name], name)):
-            if now - lapsed[name] < 1.5 * self.patience or name in self._retreats:
-                continue
-            busy = self.involved()
-            if all(math.dist(routes[name].position, routes[b].position) > reach for b in busy):
-                self._claims.append(_Claim(name, routes[name], now))
-
-    def _clear_the_way(
-        self, claim: _Claim, now: float, routes: dict[str, Route], fixed: FixedRobots
-    ) -> None:
-        robot, rank = self._world.robot, self._claims.index(claim)
-        exempt = {name for c in self._claims[: rank + 1] for name in (c.claimant, *c.aside)}
-        for mover in [claim.route, *(aside.route for aside in claim.aside.values())]:
-            if mover.remaining < robot.radius / 2 and mover is not claim.route:
-                continue
-            for name, route in routes.items():
-                if (
-                    name not in exempt
-                    and math.dist(route.position, mover.position) < _ASKING_RANGE * robot.radius
-                    and self._is_in_the_way(route.position, mover)
-                    and (aside := self._step_aside(name, mover, claim, now, routes, fixed))
-                ):
-                    self._claims = [other for other in self._claims if other.claimant != name]
-                    for other in self._claims:
-                        other.aside.pop(name, None)
-                    claim.aside[name] = aside
-                    return  # One search per step keeps the control loop on time.
-
-    def _is_in_the_way(self, position: Point, mover: Route) -> bool:
-        line, point = mover.line(), shapely.Point(position)
-        return line.distance(point) < 2 * self._world.robot.guard and line.project(point) > 0
-
-    def _step_aside(
+    def _plan(
         self,
-        name: str,
-        mover: Route,
-        claim: _Claim,
         now: float,
-        routes: dict[str, Route],
-        fixed: FixedRobots,
-    ) -> _Aside | None:
-        """Find the nearest spot off the claim's paths that does not lie beyond the mover."""
-        robot, position = self._world.robot, routes[name].position
-        path = claim.route.line()
-        spots = [aside.route.goal for aside in claim.aside.values()]
-        spots += [
-            route.position for n, route in routes.items() if n != name and n not in claim.aside
-        ]
-        taken = shapely.union_all([path, mover.line(), shapely.multipoints(spots)])
-        taken = taken.buffer(2.2 * robot.clearance, quad_segs=3)
-        behind = shapely.multipoints([mover.position, claim.route.position])
-        keep_out = behind.buffer(2 * robot.guard).union(fixed.keep_out)
-        for area in self._world.surroundings(np.array([position]), keep_out):
-            spare = area.geometry.difference(taken)
-            if spare.area > 0:
-                spot = as_points(Region(spare).nearest(np.array([position])))[0]
-                passed = max(path.project(shapely.points([spot, position]))) + 3 * robot.radius
-                route = Route(self._world.roadmap_of(area), position, spot, now)
-                return _Aside(route, path.length - passed)
+        crowd: Crowd,
+        routes: Mapping[str, Route],
+        blockers: Blockers,
+        stalled: Sequence[str],
+    ) -> Iterator[None]:
+        """Mend the claims that new robots have got in the way of, then grant new ones.
+
+        It pauses after each plan.
+        """
+        for claim in list(self._claims):
+            if claim not in self._claims or now < claim.planned_at + _RETRY_TIME:
+                continue
+            claim.planned_at = now
+            yard = self._yard(now, crowd, routes, self._claims[: self._claims.index(claim)])
+            name = claim.claimant
+            asked = _to_ask(yard, name, [*blockers.get(name, ()), *claim.members], name in stalled)
+            if set(asked) <= dict(claim.moves).keys() and not _has_intruders(yard, claim):
+                continue
+            fork = claim.fork
+            if fork is not None and name not in claim.aside:
+                fork = Fork(claim.route.position, fork.rival)
+            plan = _planned(yard, name, asked, fork)
+            if plan is not None and (plan.moves or not plan.blocked_by):
+                claim.take(plan)
+                self._drop_rivals_of(claim)
+            yield
+
+        turn = sorted(stalled, key=lambda name: (self._next_try.get(name, -math.inf), name))
+        for name in dict.fromkeys([*blockers, *turn]):
+            busy = self.involved()
+            if name in busy or name in self._retreats or now < self._next_try.get(name, -math.inf):
+                continue
+            reach, here = _HOLD_UP_RANGE * routes[name].world.robot.radius, routes[name].position
+            is_stalled = name in stalled
+            is_stalled &= all(math.dist(here, routes[b].position) > reach for b in busy)
+            if not is_stalled and (name not in blockers or blockers[name][0] in busy):
+                continue
+            yard = self._yard(now, crowd, routes, self._claims)
+            asked = _to_ask(yard, name, blockers.get(name, ()), is_stalled)
+            if not asked and not is_stalled:
+                continue
+            plan = _best_plan(yard, name, asked, blockers)
+            if plan.moves or is_stalled:
+                self._claims.append(Claim(now, plan, routes[plan.claimant]))
+            else:
+                self._next_try[name] = now + _RETRY_TIME
+            yield
+
+    def _yard(
+        self, now: float, crowd: Crowd, routes: Mapping[str, Route], older: Sequence[Claim]
+    ) -> Yard:
+        busy = {name for claim in older for name in claim.members}
+        busy |= {name for name, until in self._deaf_until.items() if now < until}
+        is_movable = np.zeros(len(crowd.centres), dtype=bool)
+        is_movable[[crowd.lineup.rows[name] for name in routes.keys() - busy]] = True
+        return Yard(crowd, routes, is_movable, [e for claim in older for e in claim.lanes(crowd)])
+
+    def _drop_rivals_of(self, claim: Claim) -> None:
+        members = claim.members
+        self._claims = [c for c in self._claims if c is claim or members.isdisjoint(c.members)]
+
+
+def _to_ask(yard: Yard, name: str, blockers: Sequence[str], is_stalled: bool) -> list[str]:
+    """Return the robots that must leave a robot's way, up to the first that cannot be moved."""
+    crowd, row = yard.crowd, yard.crowd.lineup.rows[name]
+    rows, along = Lane(row, yard.routes[name].line()).occupants(crowd, crowd.centres)
+    is_near = is_stalled & (along < _ASKING_RANGE * (crowd.radii[rows] + crowd.radii[row]) / 2)
+    reached = takewhile(lambda i: yard.is_movable[rows[i]] or is_near[i], range(len(rows)))
+    names = {crowd.lineup.names[rows[i]]: is_near[i] for i in reached if yard.is_movable[rows[i]]}
+    return [other for other, is_close in names.items() if is_close or other in blockers]
+
+
+def _has_intruders(yard: Yard, claim: Claim) -> bool:
+    crowd = yard.crowd
+    members = [crowd.lineup.rows[name] for name in claim.members]
+    occupants = (lane.occupants(crowd, crowd.centres)[0] for lane in claim.lanes(crowd)[:-1])
+    return any(yard.is_movable[np.setdiff1d(rows, members)].any() for rows in occupants)
+
+
+def _planned(yard: Yard, name: str, asked: Sequence[str], fork: Fork | None) -> Shunting | None:
+    plan = Shunting(yard, name)
+    if fork is not None and not plan.change_places(fork):
         return None
+    plan.clear(asked)
+    return plan
+
+
+def _best_plan(yard: Yard, name: str, asked: Sequence[str], blockers: Blockers) -> Shunting:
+    """A robot pushes its rival aside, or is pushed by it, or else they change places at a fork."""
+    plans = [own := Shunting(yard, name)]
+    own.clear(asked)
+    if not asked or asked[0] not in blockers.get(name, ()):
+        return own
+    rival = asked[0]
+    theirs = _to_ask(yard, rival, blockers.get(rival, ()), False)
+    if theirs[:1] == [name]:
+        plans.append(Shunting(yard, rival))
+        plans[-1].clear(theirs)
+    if all(plan.blocked_by for plan in plans):
+        for one, other, others in ((name, rival, asked), (rival, name, theirs)):
+            for fork in islice(Shunting(yard, one).forks(other), _MOST_FORKS):
+                if plan := _planned(yard, one, others, fork):
+                    plans.append(plan)
+                    if not plan.blocked_by:
+                        break
+    return min(plans, key=lambda plan: (not plan.moves, plan.blocked_by, plan.cost, plan.claimant))

@@ -1,39 +1,39 @@
-"""One robot's way to one goal, and whether it is getting there."""
+"""One robot's way to one goal."""
 
 import math
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Point, as_points
+from ..arrays import Floats, Point, as_points, from_points
 from ..ground.roadmap import Roadmap
+from .world import World
 
 
 class Route:
     """Waypoints on a roadmap, or a straight line without one.
 
-    `corners` are the waypoints before the goal. By default, the shortest way is planned.
+    `corners` are the waypoints before the goal. By default, the shortest way is planned, on the
+    world's own roadmap.
     """
 
     def __init__(
         self,
-        roadmap: Roadmap | None,
+        world: World,
         position: Point,
         goal: Point,
-        now: float,
         corners: Sequence[Point] | None = None,
+        roadmap: Roadmap | None = None,
     ) -> None:
-        self.roadmap = roadmap
+        self.world, self.roadmap = world, roadmap or world.roadmap
         self.position, self.goal = position, goal
         self.corners = list(corners or ())
         self.is_possible = True
         self._leg_start = position
         if corners is None:
-            self._plan()
-        self.remaining = self._measure()
-        self.restart_clock(now)
+            self.plan()
 
     @property
     def aim(self) -> Point:
@@ -43,16 +43,27 @@ class Route:
     def points(self) -> list[Point]:
         return [self.position, *self.corners, self.goal]
 
+    @property
+    def remaining(self) -> float:
+        points = self.points
+        return sum(map(math.dist, points, points[1:]))
+
     def line(self) -> shapely.LineString:
-        return shapely.LineString(self.points)
+        return shapely.linestrings(self.points)
 
-    def restart_clock(self, now: float) -> None:
-        self._shortest, self.advanced_at = self.remaining, now
+    def split(self, distance: float) -> tuple[list[Point], list[Point]]:
+        """Cut the way at a distance along it. Both parts have the point of the cut."""
+        points = self.points
+        lengths = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(points))]
+        x, y = (float(np.interp(distance, lengths, column)) for column in zip(*points, strict=True))
+        count = min(max(sum(length < distance for length in lengths), 1), len(points) - 1)
+        return [*points[:count], (x, y)], [(x, y), *points[count:]]
 
-    def _measure(self) -> float:
-        if not self.corners:
-            return math.dist(self.position, self.goal)
-        return sum(math.dist(*leg) for leg in pairwise(self.points))
+    def plan(self) -> None:
+        if self.roadmap is not None:
+            path = self.roadmap.path(np.array(self.position), np.array(self.goal))
+            self.is_possible, self._leg_start = path is not None, self.position
+            self.corners = [] if path is None else as_points(path[:-1])
 
     def _is_off_leg(self, near: float) -> bool:
         start = complex(*self._leg_start)
@@ -60,32 +71,30 @@ class Route:
         along = min(max((offset / leg).real, 0), 1) if leg else 0
         return abs(offset - along * leg) > near
 
-    def _plan(self) -> None:
-        if self.roadmap is not None:
-            path = self.roadmap.path(np.array(self.position), np.array(self.goal))
-            self.is_possible, self._leg_start = path is not None, self.position
-            self.corners = [] if path is None else as_points(path[:-1])
+
+def lines_through(paths: Sequence[Sequence[Point]]) -> Floats:
+    """Return an array of line strings, in a fraction of the time that making each takes."""
+    indices = np.arange(len(paths)).repeat([len(path) for path in paths])
+    return shapely.linestrings(from_points(p for path in paths for p in path), indices=indices)
 
 
-def advance(moves: Sequence[tuple[Route, Point]], now: float, stride: float) -> None:
-    """Take new positions. Getting `stride` nearer, or half way there, counts as advancing."""
+def advance(moves: Iterable[tuple[Route, Point]]) -> None:
+    """Take new positions, and drop the corners that are no longer needed."""
     steered: dict[Roadmap, list[Route]] = {}
     for route, position in moves:
         if route.roadmap is not None and route.is_possible and position != route.position:
             steered.setdefault(route.roadmap, []).append(route)
         route.position = position
     for roadmap, routes in steered.items():
-        _keep_on_course(roadmap, routes, stride)
-    for route, _ in moves:
-        route.remaining = left = route._measure()
-        if left < route._shortest - min(stride, left / 2):
-            route.restart_clock(now)
+        _keep_on_course(roadmap, routes, routes[0].world.robot.radius / 2)
 
 
 def _keep_on_course(roadmap: Roadmap, routes: list[Route], near: float) -> None:
     def see(routes: list[Route], waypoint: int) -> list[bool]:
-        ends: Floats = np.reshape([(r.position, r.points[waypoint]) for r in routes], (-1, 2, 2))
-        return roadmap.sees(roadmap.area.nearest(ends[:, 0]), ends[:, 1]).tolist()
+        if not routes:
+            return []
+        ends = from_points([(*r.position, *r.points[waypoint]) for r in routes], 4)
+        return roadmap.sees(roadmap.area.nearest(ends[:, :2]), ends[:, 2:]).tolist()
 
     bent = [route for route in routes if route.corners]
     for route, sees_beyond in zip(bent, see(bent, 2), strict=True):
@@ -98,4 +107,4 @@ def _keep_on_course(roadmap: Roadmap, routes: list[Route], near: float) -> None:
     astray = [route for route in routes if route._is_off_leg(near)]
     for route, sees_aim in zip(astray, see(astray, 1), strict=True):
         if not sees_aim:
-            route._plan()
+            route.plan()

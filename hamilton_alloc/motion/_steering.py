@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, norm, wrapped
+from ..arrays import Bools, Floats, Ints, norm, wrapped
+from ._crowd import Crowd
 from ._safety import FreeSpace
-from .handling import Handling
-from .robot import RobotModel
 
 # The directions that a robot considers, relative to the one that it wants.
 _TURNS = np.radians([0, *range(-105, 0, 15), *range(15, 90, 15)])
@@ -18,15 +17,14 @@ _NUDGE = 0.25
 
 
 def steer(
-    robot: RobotModel,
-    free: FreeSpace,
-    handling: Handling,
-    yaw: Floats,
-    wanted: Floats,
-    last_rates: Floats,
-    keep_right: Bools,
+    crowd: Crowd, rows: Ints, yaw: Floats, wanted: Floats, last_rates: Floats, keep_right: Bools
 ) -> Floats:
-    """Return body-frame (vx, vy, turn rate) rows that come near the wanted world velocities."""
+    """Return body-frame (vx, vy, turn rate) rows that come near the wanted world velocities.
+
+    The arrays and the result have a row for each of `rows`.
+    """
+    free, handling = FreeSpace(crowd, rows), crowd.handling.of(rows)
+    is_holonomic = crowd.lineup.models.is_holonomic[rows]
     least, top = handling.least_speed[:, None], handling.top_speed[:, None]
 
     def safe_speeds(directions: Floats) -> Floats:
@@ -39,28 +37,34 @@ def steer(
     directions = np.column_stack([directions, np.arctan2(*free.escape.T[::-1])])
     preferences = np.column_stack([preferences, _LAST_RESORT * free.escape.any(axis=1)])
     speeds = np.minimum(safe_speeds(directions), norm(wanted)[:, None])
-    scores = speeds * preferences
-    if robot.model == "unicycle":  # Turning takes time, so do not dither between left and right.
-        scores *= 1 + 0.15 * np.cos(directions - yaw[:, None])
-    best = np.arange(len(yaw)), scores.argmax(axis=1)
+    # Turning takes a unicycle time, so it must not dither between left and right.
+    preferences *= 1 + 0.15 * ~is_holonomic[:, None] * np.cos(directions - yaw[:, None])
+    best = np.arange(len(yaw)), (speeds * preferences).argmax(axis=1)
     speed, turn = speeds[best], wrapped(directions[best] - yaw)
     speed = np.maximum(speed, handling.least_speed) * (speed > 0)
 
     # What a robot cannot brake away within the step, it carries along whichever way it faces.
     carried = norm(handling.velocity) - handling.braking * _NUDGE
-    if robot.model == "holonomic":
-        course = np.arctan2(*handling.velocity.T[::-1])
-        speed *= carried <= safe_speeds(course[:, None])[:, 0]
-        return np.column_stack([speed * np.cos(turn), speed * np.sin(turn), np.zeros(len(yaw))])
 
-    # Finish an about-turn the way it began. With any delay, the shorter way flips back and forth.
-    turn = np.where((abs(turn) > _ABOUT_TURN) & (turn * last_rates < 0), -turn, turn)
-    turn_time = handling.reaction_time / 2
-    rate = np.clip(turn / turn_time, -robot.max_turn_rate, robot.max_turn_rate) * (speed > 0)
-    # The robot drives along an arc, so the limit must hold for all the headings on it.
-    on_arc = safe_speeds(yaw[:, None] + np.outer(rate * turn_time, [0, 1 / 4, 1 / 2]))
-    limit = on_arc.min(axis=1)
-    rate *= on_arc[:, -1] >= np.minimum(carried, on_arc[:, 0])
-    forward = speed * np.maximum(np.cos(turn), 0) ** 3
-    forward = np.maximum(forward, handling.least_speed) * (forward > handling.least_speed * 0.7)
-    return np.column_stack([np.minimum(forward, limit), np.zeros(len(yaw)), rate])
+    def slide() -> Floats:
+        course = np.arctan2(*handling.velocity.T[::-1])
+        allowed = speed * (carried <= safe_speeds(course[:, None])[:, 0])
+        return np.column_stack([allowed * np.cos(turn), allowed * np.sin(turn), np.zeros(len(yaw))])
+
+    def roll() -> Floats:
+        # Finish an about-turn the way it began. With any delay, the shorter way keeps flipping.
+        way = np.where((abs(turn) > _ABOUT_TURN) & (turn * last_rates < 0), -turn, turn)
+        turn_time, most = handling.reaction_time / 2, crowd.lineup.models.max_turn_rate[rows]
+        rate = np.clip(way / turn_time, -most, most) * (speed > 0)
+        # The robot drives along an arc, so the limit must hold for all the headings on it.
+        on_arc = safe_speeds(yaw[:, None] + np.outer(rate * turn_time, [0, 1 / 4, 1 / 2]))
+        rate *= on_arc[:, -1] >= np.minimum(carried, on_arc[:, 0])
+        forward = speed * np.maximum(np.cos(turn), 0) ** 3
+        forward = np.maximum(forward, handling.least_speed) * (forward > handling.least_speed * 0.7)
+        return np.column_stack([np.minimum(forward, on_arc.min(axis=1)), np.zeros(len(yaw)), rate])
+
+    commands = np.zeros((len(rows), 3))
+    for is_meant, drive in ((is_holonomic, slide), (~is_holonomic, roll)):
+        if is_meant.any():
+            commands[is_meant] = drive()[is_meant]
+    return commands

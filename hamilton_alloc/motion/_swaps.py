@@ -8,56 +8,67 @@ Execution".
 
 import math
 from collections.abc import Iterable, Mapping
-from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Point, as_points
+from ._crowd import Crowd
 from ._encounters import Obstruction
 from ._route import Route
-from .world import World
 
 # In seconds: how long an offer stands, and how long until a pair is looked at again.
 _OFFER_TIME = 1.5
 _RETRY_TIME = 1.0
 _LONGEST_RETRY_TIME = 10.0
+# Nobody says no to an offer: it runs out. It may also have been lost, so that is not for ever.
+_REFUSAL_TIME = 30.0
 _MOST_PER_STEP = 8
 
 
 class _Offer(NamedTuple):
     route: Route
+    partner: str
     until: float
 
 
 class Swaps:
-    def __init__(self, world: World) -> None:
-        self._world = world
+    def __init__(self) -> None:
         self._offers: dict[str, _Offer] = {}
         self._next_look: dict[tuple[str, str], float] = {}
+        self._refused_at: dict[tuple[str, str], float] = {}
+
+    def are_likely(self, crowd: Crowd, robot: str, other: str) -> bool:
+        """Return whether two robots can be expected to swap, should they need to."""
+        return _are_alike(crowd, robot, other) and (robot, other) not in self._refused_at
 
     def propose(
-        self, now: float, routes: Mapping[str, Route], candidates: Iterable[Obstruction]
+        self, now: float, crowd: Crowd, routes: Mapping[str, Route], found: Iterable[Obstruction]
     ) -> list[tuple[str, str]]:
         """Return the pairs that should swap. A robot has one offer at a time."""
-        self._offers = {name: each for name, each in self._offers.items() if now < each.until}
-        self._next_look = {pair: at for pair, at in self._next_look.items() if now < at}
+        self._expire(now)
         proposals, looks = [], 0
-        for robot, blocker, distance in sorted(candidates, key=lambda each: each.distance):
-            if {robot, blocker} & self._offers.keys() or (robot, blocker) in self._next_look:
+        for robot, blocker, distance in sorted(found, key=lambda each: each.distance):
+            if (
+                {robot, blocker} & self._offers.keys()
+                or (robot, blocker) in self._next_look
+                or not _are_alike(crowd, robot, blocker)
+            ):
                 continue
             own, theirs = routes[robot], routes[blocker]
-            before, after = _split(own.points, distance)
-            mine = self._route([*before, *theirs.points], own, now)
-            yours = self._route([theirs.position, *after], own, now)
+            before, after = own.split(distance)
+            mine = _straightened([*before, *theirs.points], own)
+            yours = _straightened([theirs.position, *after], own)
             old = own.remaining**2 + theirs.remaining**2
             new = mine.remaining**2 + yours.remaining**2
             # A far robot is not urgent, and one that refuses must not keep others from offers.
-            time_to_meet = distance / self._world.robot.max_speed / 2
+            time_to_meet = distance / own.world.robot.max_speed / 2
             wait = min(max(time_to_meet, _RETRY_TIME), _LONGEST_RETRY_TIME)
-            if new < old - self._world.robot.radius * math.sqrt(old):
-                until = now + _OFFER_TIME
-                self._offers |= {robot: _Offer(mine, until), blocker: _Offer(yours, until)}
+            if (robot, blocker) in self._refused_at:
+                wait = _LONGEST_RETRY_TIME
+            if new < old - own.world.robot.radius * math.sqrt(old):
+                self._offers[robot] = _Offer(mine, blocker, now + _OFFER_TIME)
+                self._offers[blocker] = _Offer(yours, robot, now + _OFFER_TIME)
                 proposals.append((robot, blocker))
                 wait += _OFFER_TIME
             self._next_look[robot, blocker] = now + wait
@@ -66,23 +77,30 @@ class Swaps:
         return proposals
 
     def taken_up(self, name: str, goal: Point) -> Route | None:
-        """Return the route that was offered to a robot, if it leads to its new goal."""
+        """Note that a robot has a new goal. Return the route that it was offered there, if any."""
         offer = self._offers.get(name)
-        if offer is None or math.dist(offer.route.goal, goal) > self._world.robot.radius:
+        if offer is None or math.dist(offer.route.goal, goal) > offer.route.world.robot.radius:
             return None
+        self._refused_at.pop((name, offer.partner), None)
         return self._offers.pop(name).route
 
-    def _route(self, points: list[Point], like: Route, now: float) -> Route:
-        assert like.roadmap is not None
-        on_floor = np.array(points)
-        on_floor[:1] = like.roadmap.area.nearest(on_floor[:1])
-        corners = as_points(like.roadmap.straightened(on_floor)[1:-1])
-        return Route(like.roadmap, points[0], points[-1], now, corners)
+    def _expire(self, now: float) -> None:
+        over = {(name, each.partner) for name, each in self._offers.items() if now >= each.until}
+        self._refused_at = {p: at for p, at in self._refused_at.items() if now < at + _REFUSAL_TIME}
+        self._refused_at |= {pair: now for pair in over if pair[::-1] in over}
+        self._offers = {name: each for name, each in self._offers.items() if now < each.until}
+        self._next_look = {pair: at for pair, at in self._next_look.items() if now < at}
 
 
-def _split(points: list[Point], distance: float) -> tuple[list[Point], list[Point]]:
-    """Cut a path at a distance along it. Both parts have the point of the cut."""
-    lengths = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(points))]
-    x, y = (float(np.interp(distance, lengths, column)) for column in zip(*points, strict=True))
-    count = min(sum(length < distance for length in lengths), len(points) - 1)
-    return [*points[:count], (x, y)], [(x, y), *points[count:]]
+def _are_alike(crowd: Crowd, robot: str, other: str) -> bool:
+    lineup = crowd.lineup
+    is_pinned = robot in crowd.pinned or other in crowd.pinned
+    return not is_pinned and lineup.world_of(robot) is lineup.world_of(other)
+
+
+def _straightened(points: list[Point], like: Route) -> Route:
+    assert like.roadmap is not None
+    on_floor = np.array(points)
+    on_floor[:1] = like.roadmap.area.nearest(on_floor[:1])
+    corners = as_points(like.roadmap.straightened(on_floor)[1:-1])
+    return Route(like.world, points[0], points[-1], corners, like.roadmap)

@@ -1,86 +1,102 @@
 """Keeps robots that are under way out of each other's way, or gets them past each other."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 from typing import NamedTuple
 
+from ._crowd import Crowd
 from ._encounters import Encounters, Obstruction
-from ._reservations import Wait, waits
-from ._right_of_way import RightOfWay
+from ._journeys import Journeys
+from ._narrows import Narrows
+from ._reservations import Pair, Wait, waits
+from ._right_of_way import Blockers, RightOfWay
 from ._route import Route
 from ._swaps import Swaps
-from .fixed_robots import FixedRobots
 from .world import World
+
+# Seconds of driving ahead within which a robot that will not leave the way is asked to.
+_NOTICE = 15.0
 
 
 class Directions(NamedTuple):
-    waits: dict[str, Wait]
-    swaps: list[tuple[str, str]]
-    aside: dict[str, Route]  # To be followed in place of the robot's own route.
+    waits: Mapping[str, Wait] = {}
+    swaps: Sequence[Pair] = ()
+    aside: Mapping[str, Route] = {}  # To be followed in place of the robot's own route.
+    made_way_for: Mapping[str, str] = {}
+    settled: Collection[str] = ()  # The robots among which right of way has been settled.
+
+
+class _Meetings(NamedTuple):
+    """What the routes have in common in narrow places."""
+
+    touches: Mapping[Pair, float] = {}
+    would_block: Collection[Pair] = ()  # The first robot's goal is on the second's route.
+    lasting: Sequence[Obstruction] = ()  # The blocker will not clear the route by driving on.
+    pressing: Sequence[Obstruction] = ()  # The robot is right behind the blocker.
 
 
 class Traffic:
     """Robots take turns and swap goals in narrow places. Right of way resolves what is left."""
 
-    def __init__(self, world: World) -> None:
-        self.swaps = Swaps(world)
-        self.right_of_way = RightOfWay(world)
-        self._world = world
+    def __init__(self, worlds: Sequence[World]) -> None:
+        self.swaps = Swaps()
+        self.narrows = Narrows(worlds)
+        self._right_of_way = RightOfWay()
 
-    def step(
-        self,
-        now: float,
-        routes: dict[str, Route],
-        under_way: set[str],
-        driven: Collection[str],
-        fixed: FixedRobots,
-        stopping: float,
-    ) -> Directions:
-        """`routes` has other adapters' robots too. Any robot stops within `stopping` metres."""
-        waiting: dict[str, Wait] = {}
-        swaps: list[tuple[str, str]] = []
-        robot, narrows = self._world.robot, self._world.narrows
-        if narrows is not None and under_way:
-            moving = {name: route for name, route in routes.items() if name in under_way}
-            encounters = Encounters(robot, narrows, moving)
-            touches = encounters.touches(stopping + 3 * robot.radius)
-            waiting = self._waits(now, moving, touches)
-            candidates = self._candidates(routes, encounters, touches)
-            swaps = self.swaps.propose(now, routes, (c for c in candidates if c.robot in driven))
-        own = {name: routes[name] for name in driven}
-        aside = self.right_of_way.step(now, own, under_way.intersection(driven), fixed)
-        return Directions(waiting, swaps, aside)
+    def step(self, now: float, crowd: Crowd, journeys: Journeys) -> Directions:
+        """`journeys` has other adapters' robots too."""
+        routes, lineup, right_of_way = journeys.routes, crowd.lineup, self._right_of_way
+        under_way = compress(lineup.names, journeys.is_under_way.tolist())
+        is_needed = self.narrows or right_of_way.involved() or journeys.stalled(now)
+        moving = {name: routes[name] for name in under_way} if is_needed else {}
+        met = self._meetings(crowd, routes, moving) if self.narrows and moving else _Meetings()
+        swaps = self.swaps.propose(now, crowd, routes, [*met.lasting, *met.pressing])
+        aside = right_of_way.step(now, crowd, journeys, self._blockers(now, crowd, journeys, met))
+        settled = right_of_way.involved()
 
-    def _waits(
-        self, now: float, routes: dict[str, Route], touches: dict[tuple[str, str], float]
-    ) -> dict[str, Wait]:
-        """A robot that gets nowhere holds no ground, and one with right of way waits for none."""
-        patience, radius = self.right_of_way.patience, self._world.robot.radius
-        stalled = {n for n, route in routes.items() if now - route.advanced_at > 4 * patience}
-        exempt = self.right_of_way.involved()
-        touches = {pair: way for pair, way in touches.items() if stalled.isdisjoint(pair)}
-        waiting = {n: wait for n, wait in waits(routes, touches, radius).items() if n not in exempt}
-        for name, wait in waiting.items():
-            if wait.allowance <= radius:
-                routes[name].restart_clock(now)
-        return waiting
+        # A robot that gets nowhere holds no ground, and one with right of way waits for none.
+        idle = {*journeys.stalled(now, 4), *aside}
+        touches = {pair: way for pair, way in met.touches.items() if idle.isdisjoint(pair)}
+        turns = waits(moving, touches, met.would_block) if touches else {}
+        waiting = {name: wait for name, wait in turns.items() if name not in settled}
+        for name, wait in right_of_way.waits(now, crowd, moving | aside).items():
+            if name not in waiting or wait.allowance < waiting[name].allowance:
+                waiting[name] = wait
 
-    def _candidates(
-        self,
-        routes: dict[str, Route],
-        encounters: Encounters,
-        touches: dict[tuple[str, str], float],
-    ) -> list[Obstruction]:
-        """Return the robots on others' routes that will not clear them by driving on."""
+        halted = [
+            n for n, wait in waiting.items() if wait.allowance <= routes[n].world.robot.radius
+        ]
+        made_way_for = right_of_way.made_way_for()
+        journeys.headway.excuse(now, [lineup.rows[name] for name in (*halted, *made_way_for)])
+        own_swaps = [pair for pair in swaps if crowd.drives(pair[0])]
+        return Directions(waiting, own_swaps, aside, made_way_for, settled)
+
+    def _meetings(
+        self, crowd: Crowd, routes: Mapping[str, Route], moving: Mapping[str, Route]
+    ) -> _Meetings:
+        encounters = Encounters(crowd, self.narrows, moving)
+        touches = encounters.touches()
         possible = {name: route for name, route in routes.items() if route.is_possible}
         standing = encounters.obstructions({name: r.position for name, r in possible.items()})
         bound_for = encounters.obstructions({name: r.goal for name, r in possible.items()})
-        lasting = {(each.robot, each.blocker) for each in bound_for}
-        lasting |= {(each.blocker, each.robot) for each in standing}
-        near = 2 * self._world.robot.radius
-        return [
+        pairs = {(each.robot, each.blocker) for each in bound_for}
+        would_block = {(b, a) for a, b in pairs if not self.swaps.are_likely(crowd, a, b)}
+        pairs |= {(each.blocker, each.robot) for each in standing}
+        lasting = [each for each in standing if each[:2] in pairs]
+        pressing = [
             each
             for each in standing
-            if (each.robot, each.blocker) in lasting
-            or touches.get((each.robot, each.blocker), math.inf) <= near
+            if touches.get(each[:2], math.inf) <= 2 * routes[each.robot].world.robot.radius
         ]
+        return _Meetings(touches, would_block, lasting, pressing)
+
+    def _blockers(self, now: float, crowd: Crowd, journeys: Journeys, met: _Meetings) -> Blockers:
+        """Return who must make way for whom. The most urgent robots come first."""
+        blockers: dict[str, list[str]] = {}
+        stalled = journeys.stalled(now) if met.lasting else ()
+        for robot, blocker, distance in sorted(met.lasting, key=lambda e: (e.distance, e.robot)):
+            is_near = distance < _NOTICE * journeys.routes[robot].world.robot.max_speed
+            if is_near and (robot in stalled or not self.swaps.are_likely(crowd, robot, blocker)):
+                blockers.setdefault(robot, []).append(blocker)
+        return blockers

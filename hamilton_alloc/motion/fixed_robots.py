@@ -12,6 +12,8 @@ from .robot import RobotModel
 
 @dataclass(frozen=True)
 class FixedRobots:
+    """As `robot` finds them. `slack` is how much more room than one of its kind each may take."""
+
     robot: RobotModel
     positions: Floats
     slack: Floats

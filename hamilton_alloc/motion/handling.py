@@ -1,11 +1,11 @@
 """How carefully each robot must be driven, and where else robots may be than they say."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, norm
 from .kinds import Models
 
 
@@ -38,6 +38,14 @@ class Handling:
             returns=np.zeros((count, 0, 2)),
         )
 
+    def of(self, rows: Ints) -> "Handling":
+        return Handling(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @property
+    def coasting(self) -> Floats:
+        """From each robot to where it would come to rest, if it braked now."""
+        return self.velocity * (norm(self.velocity) / (2 * self.braking))[:, None]
+
     @property
     def stopping_distance(self) -> Floats:
         """How far each robot may go from its top speed, before it has reacted and braked."""
@@ -51,7 +59,7 @@ class Handling:
 
 
 class Zones(NamedTuple):
-    """Discs that robots keep out of. `owners` is the row of the robot that each may hold, or -1."""
+    """Discs that may hold a robot's centre. `owners` is the row of that robot, or -1 for any."""
 
     centres: Floats = np.zeros((0, 2))
     radii: Floats = np.zeros(0)

@@ -1,7 +1,6 @@
 """The ground as a robot of one size finds it."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -16,8 +15,8 @@ from .robot import RobotModel
 
 # Half-widths, in robot radii, of the squares in which a way round other robots is sought.
 _SEARCH_WIDTHS = (16, 64, 512)
-# In radii: the room to each side that centres need to pass freely, and the length of an approach.
-_PASSING_ROOM = 2.25
+# In radii: the width that each of two robots needs to pass freely, and the length of an approach.
+_PASSING_ROOM = 3.5
 _APPROACH = 5
 # In radii: the side of the largest square that obstacles may enclose and still count as solid, and
 # the reach of an open plane once it has obstacles.
@@ -39,6 +38,7 @@ class World:
             self.roadmap = self.roadmap_of(free.shrunk(robot.clearance))
             self._walls = Walls(free)
         self._clear_roadmap = self.roadmap
+        self._narrows: dict[float, Region | None] = {}
 
     def twin(self) -> "World":
         """Return a copy for another thread. Shapely's indexes must not be shared."""
@@ -51,7 +51,6 @@ class World:
             self.roadmap = self._clear_roadmap if self.free else None
             return
         if self._clear_roadmap is None:
-            _ = self.narrows  # An open plane has none, and obstacles add none.
             corners = points[0] + np.array([[-1], [1]]) * _PLANE * radius
             self._clear_roadmap = self.roadmap_of(Region.rectangle(*corners.ravel()))
         discs = shapely.buffer(
@@ -84,18 +83,24 @@ class World:
     def is_connected(self) -> bool:
         return self.roadmap is None or shapely.get_num_geometries(self.roadmap.area.geometry) == 1
 
-    @cached_property
+    @property
     def narrows(self) -> Region | None:
         """Where robots cannot count on passing each other, and the approaches to such places."""
-        if self.roadmap is None:
+        return self.narrows_beside(self.robot)
+
+    def narrows_beside(self, other: RobotModel) -> Region | None:
+        """The same for one of these robots and another that is no larger. Obstacles add none."""
+        if self.free is None or self._clear_roadmap is None:
             return None
-        radius = self.robot.radius
-        area = self.roadmap.area.geometry.simplify(radius / 8)
-        # Mitred, so that the corners of a wide room count as wide.
-        wide = area.buffer(-_PASSING_ROOM * radius, join_style="mitre")
-        wide = wide.buffer((_PASSING_ROOM + 0.5) * radius, join_style="mitre")
-        narrow = self.roadmap.area.geometry.difference(wide)
-        return None if narrow.is_empty else Region(narrow.buffer(_APPROACH * radius, quad_segs=2))
+        if other.radius not in self._narrows:
+            radius, area = self.robot.radius, self._clear_roadmap.area.geometry
+            room = _PASSING_ROOM * (radius + other.radius) / 2 - self.robot.clearance
+            # Mitred, so that the corners of a wide room count as wide.
+            wide = area.simplify(radius / 8).buffer(-room, join_style="mitre")
+            narrow = area.difference(wide.buffer(room + radius / 2, join_style="mitre"))
+            narrow = narrow.buffer(_APPROACH * radius, quad_segs=2)
+            self._narrows[other.radius] = None if narrow.is_empty else Region(narrow)
+        return self._narrows[other.radius]
 
     def prepare(self) -> None:
         """Do the slow geometry now, so that the first control step does not have to."""

@@ -87,3 +87,13 @@ def generated(seed):
     robot = ROBOT | {"model": ("unicycle", "holonomic")[seed // 4 % 4 == 3]}
     world = {"bounds": [0, 0, width, height], "obstacles": obstacles}
     return {"seed": seed, "robot": robot, "world": world, "teams": teams}
+
+
+def with_two_kinds(content, small_speed):
+    """Make about half of every team's robots smaller, and give those another speed."""
+    teams = []
+    for i, team in enumerate(content["teams"]):
+        small = (team["robots"] + i % 2) // 2
+        teams.append(team | {"robots": {"large": team["robots"] - small, "small": small}})
+    kinds = {"large": {}, "small": {"radius": 0.2, "max_speed": small_speed}}
+    return content | {"kinds": kinds, "teams": teams}

@@ -1,0 +1,206 @@
+"""Works out who must go where, so that one robot can get through.
+
+The moves are planned as if robots drove one at a time. A robot in the way is pushed to a spot off
+it. That robot inherits the right of way, and pushes those in its own way further; if they have
+nowhere to go, it tries another spot. This is the priority inheritance with backtracking of PIBT
+(Okumura and others), over whole lanes in place of single steps. Where a lane has no spot at all,
+the two robots drive to a fork and change places there, as in Push and Swap (Luna and Bekris).
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Floats, Point, as_points, norm
+from ._crowd import Crowd
+from ._lanes import ASIDE, Lane, spots_beside
+from ._route import Route
+
+# The routes that one plan may try. This keeps the control loop on time.
+_MOST_TRIES = 40
+
+
+class Yard(NamedTuple):
+    """What a plan must work with."""
+
+    crowd: Crowd
+    routes: Mapping[str, Route]
+    is_movable: Bools  # For each of the crowd's discs.
+    reserved: Sequence[Lane]  # Nobody may park on these.
+
+
+class Move(NamedTuple):
+    robot: str
+    route: Route
+
+
+class Fork(NamedTuple):
+    """A robot backs off to a spot, so that its rival can come past."""
+
+    spot: Point
+    rival: str
+
+
+class Shunting:
+    """One plan. Its cost is by how much the squares of the robots' driving times grow."""
+
+    def __init__(self, yard: Yard, claimant: str) -> None:
+        self.claimant, self.way = claimant, yard.routes[claimant]
+        self.moves: list[Move] = []
+        self.fork: Fork | None = None
+        self.cost = 0.0
+        self.blocked_by = 0
+        """How many robots could not be moved out of the way."""
+        self.stretch = 0.0
+        """How far along its way the claimant must go, to be past all that make room for it."""
+        self._yard, self._crowd, self._names = yard, yard.crowd, yard.crowd.lineup.names
+        self._row = yard.crowd.lineup.rows[claimant]
+        self._places = yard.crowd.centres.copy()
+        self._places[: len(self._names)] += yard.crowd.handling.coasting
+        self._tries = 0
+
+    def clear(self, blockers: Sequence[str]) -> None:
+        """Push these robots off the claimant's way, in their order, until one cannot be."""
+        lane, rows = Lane(self._row, self.way.line()), self._crowd.lineup.rows
+        for done, name in enumerate(blockers):
+            is_left = rows[name] in lane.occupants(self._crowd, self._places)[0]
+            if is_left and not self._push(rows[name], [lane], [self._row]):
+                self.blocked_by = len(blockers) - done
+                break
+        for move in self.moves:
+            row, spot = rows[move.robot], shapely.Point(move.route.goal)
+            berth = self._berth(self._row, row)
+            if row != self._row and lane.line.distance(spot) < 1.5 * berth:
+                self.stretch = max(self.stretch, lane.line.project(spot) + berth)
+
+    def change_places(self, fork: Fork) -> bool:
+        """Back off to a fork, and have the rival go past it. Return whether there is room."""
+        rival, own = self._crowd.lineup.rows[fork.rival], self.way
+        back = self._route(self._row, fork.spot)
+        self.way, self.fork = Route(own.world, fork.spot, own.goal), fork
+        towards = Route(own.world, fork.spot, self._place(rival))
+        lanes = [Lane(self._row, route.line()) for route in (self.way, towards)]
+        speed = own.world.robot.max_speed
+        self.cost += float(_loss(own.remaining / speed, 2 * back.remaining / speed))
+        return self._drive(self._row, back, lanes, [rival]) and self._push(
+            rival, lanes, [self._row]
+        )
+
+    def forks(self, rival: str) -> Iterator[Fork]:
+        """Yield spots at the first forks that the claimant reaches by backing off from a rival."""
+        row, other = self._row, self._crowd.lineup.rows[rival]
+        here, behind = self._places[row], shapely.Point(self._places[other])
+        for area in self.way.world.surroundings(here[None], behind.buffer(self._berth(row, other))):
+            corners = shapely.get_coordinates(area.geometry)
+            away = self._route(row, as_points(corners)[norm(corners - here).argmax()])
+            if away.is_possible and other not in self._occupants(Lane(row, away.line())):
+                lane = Lane(other, shapely.linestrings([self._place(other), *away.points]))
+                for spot, _ in self._spots(row, [lane], [other]):
+                    if lane.line.project(shapely.Point(spot)) < lane.line.length:
+                        yield Fork(spot, rival)
+
+    def _push(self, row: int, lanes: list[Lane], pushers: list[int]) -> bool:
+        """Move a robot off all the lanes, without passing those that push it."""
+        for spot, cost in self._spots(row, lanes, pushers):
+            route = self._route(row, spot)
+            if len(pushers) == 1 and self._is_cut_off(row, spot, lanes):
+                continue
+            before = len(self.moves), self._places.copy(), self.cost
+            if self._drive(row, route, lanes, pushers):
+                self.cost += cost
+                return True
+            count, self._places, self.cost = before
+            del self.moves[count:]
+        return False
+
+    def _drive(self, row: int, route: Route, lanes: list[Lane], pushers: list[int]) -> bool:
+        """Add a move, after those that clear the way for it."""
+        lane = Lane(row, route.line())
+        occupants = self._occupants(lane)
+        if not route.is_possible or self._stand_fast(pushers)[occupants].any():
+            return False
+        for other in occupants:
+            is_left = other == occupants[0] or other in self._occupants(lane)
+            if is_left and not self._push(other, [*lanes, lane], [*pushers, row]):
+                return False
+        self.moves.append(Move(self._names[row], route))
+        self._places[row] = route.goal
+        return True
+
+    def _spots(
+        self, row: int, lanes: list[Lane], pushers: list[int]
+    ) -> Iterator[tuple[Point, float]]:
+        """Yield spots off the lanes with their costs, cheapest first, and no two close together."""
+        crowd, tried = self._crowd, np.zeros((0, 2))
+        for spots in spots_beside(crowd, [*lanes, *self._yard.reserved], row, self._places[row]):
+            costs = np.min([self._costs(row, spots, lane, pushers) for lane in lanes], axis=0)
+            while self._tries < _MOST_TRIES:
+                costs[(norm(spots[:, None] - tried) < self._berth(row, row)).any(axis=1)] = np.inf
+                if not np.isfinite(costs).any():
+                    break
+                self._tries, best = self._tries + 1, costs.argmin()
+                tried = np.vstack([tried, spots[best]])
+                yield as_points(tried)[-1], float(costs[best])
+
+    def _costs(self, row: int, spots: Floats, lane: Lane, pushers: list[int]) -> Floats:
+        """Estimate what it costs if a robot drives along a lane to each spot, and waits there."""
+        crowd, berth = self._crowd, self._berth(row, lane.row)
+        here, points = shapely.Point(self._places[row]), shapely.points(spots)
+        if len(spots) == 0 or lane.line.distance(here) > berth:
+            return np.full(len(spots), np.inf)
+        start, along = lane.line.project(here), shapely.line_locate_point(lane.line, points)
+        driven = np.maximum(abs(along - start), norm(spots - self._places[row]))
+        own, theirs = (self._yard.routes[self._names[each]] for each in (row, lane.row))
+        is_on_its_way = shapely.distance(own.line(), points) < 1.5 * berth
+        gained = np.minimum(shapely.line_locate_point(own.line(), points), driven) * is_on_its_way
+
+        # Which robots would it meet, on the lane or at the spot?
+        rows, places = lane.occupants(crowd, self._places)
+        meets = np.zeros((len(spots), len(self._places)), dtype=bool)
+        meets[:, rows] = (along[:, None] - places) * (start - places) < 0
+        meets |= norm(spots[:, None] - self._places) < 1.1 * (crowd.widths + crowd.widths[row])
+        meets[:, row] = False
+        is_open = (along > 0) & (shapely.distance(lane.line, points) < 1.05 * berth)
+        is_open &= ~meets[:, self._stand_fast(pushers)].any(axis=1)
+
+        speed, their_speed = own.world.robot.max_speed, theirs.world.robot.max_speed
+        is_aside_at = driven / speed + meets.sum(axis=1) * crowd.lineup.patience[row]
+        is_passed_at = np.maximum(is_aside_at, along / their_speed)
+        costs = _loss(own.remaining / speed, is_passed_at + (driven - 2 * gained) / speed)
+        costs += _loss(theirs.remaining / their_speed, is_passed_at - along / their_speed)
+        return np.where(is_open, costs, np.inf)
+
+    def _is_cut_off(self, row: int, spot: Point, lanes: list[Lane]) -> bool:
+        """A robot that is only pushed ahead would have the claimant's goal in its way back."""
+        point, berth = shapely.Point(spot), self._berth(row, self._row)
+        nearest = min((lane.line for lane in lanes), key=point.distance)
+        if nearest.project(point) < nearest.length - berth:
+            return False
+        own, places = self._yard.routes[self._names[row]], self._places.copy()
+        places[self._row] = self.way.goal
+        back = Lane(row, Route(own.world, spot, own.goal).line())
+        return self._row in back.occupants(self._crowd, places)[0]
+
+    def _stand_fast(self, pushers: list[int]) -> Bools:
+        stand_fast = ~self._yard.is_movable
+        stand_fast[pushers] = True
+        return stand_fast
+
+    def _occupants(self, lane: Lane) -> list[int]:
+        return lane.occupants(self._crowd, self._places)[0].tolist()
+
+    def _berth(self, row: int, other: int) -> float:
+        return float(ASIDE * (self._crowd.widths[row] + self._crowd.widths[other]))
+
+    def _place(self, row: int) -> Point:
+        x, y = self._places[row].tolist()
+        return x, y
+
+    def _route(self, row: int, goal: Point) -> Route:
+        return Route(self._crowd.lineup.world_of(self._names[row]), self._place(row), goal)
+
+
+def _loss(seconds: float, delay: Floats | float) -> Floats:
+    return np.square(seconds + delay) - seconds**2
