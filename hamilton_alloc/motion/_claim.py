@@ -32,6 +32,8 @@ class Claim:
     def take(self, plan: Shunting) -> None:
         """Carry out this plan in place of the last. Robots that are already aside stay there."""
         self.moves, self.fork, self._way = plan.moves, plan.fork, plan.way
+        self._leaders = plan.leaders
+        self._parked = {n: r for n, r in self._parked.items() if n not in dict(plan.moves)}
         until = plan.way.remaining - plan.stretch
         self._until = until if plan.fork else min(self._until, until)
 
@@ -74,7 +76,7 @@ class Claim:
         if move.robot == self.claimant:
             self._way = self.route
             self.route.plan()
-        else:
+        elif move.robot not in self._leaders:
             self._parked[move.robot] = move.route
         if self.fork and not {self.claimant, self.fork.rival} & dict(self.moves).keys():
             self.fork = None

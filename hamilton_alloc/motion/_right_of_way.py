@@ -9,8 +9,9 @@ something else, the claim is made anew from where they then are.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,13 +21,18 @@ from ._crowd import Crowd
 from ._encounters import Steps
 from ._journeys import Journeys
 from ._lanes import SHORT_OF, Lane
-from ._reservations import Wait
+from ._reservations import Pair, Wait
 from ._retreats import Retreats
 from ._route import Route, lines_through
 from ._shunting import Fork, Shunting, Yard
 
-Blockers = Mapping[str, Sequence[str]]
-"""For each robot, those on its route that will stay there, nearest first."""
+
+class Blockers(NamedTuple):
+    """The robots that will not leave others' routes by driving on."""
+
+    pairs: Collection[Pair]  # Each route's robot, and its blocker.
+    urgent: Mapping[str, Sequence[str]]  # Those that must be moved now, nearest first.
+
 
 # In robot radii: how near a robot must be to be asked to move, and to share a hold-up.
 _ASKING_RANGE = 5
@@ -34,7 +40,7 @@ _HOLD_UP_RANGE = 10
 # Seconds between plans for one robot, and limits that keep the control loop on time.
 _RETRY_TIME = 1.0
 _MOST_PLANS_PER_STEP = 2
-_MOST_FORKS = 3
+_MOST_FORKS = 4
 
 
 class RightOfWay:
@@ -56,7 +62,7 @@ class RightOfWay:
         """Return the routes that robots must follow in place of their own."""
         self._claims = [each for each in self._claims if self._goes_on(each, now, crowd, journeys)]
         stalled = journeys.stalled(now)
-        if self._claims or blockers or stalled:
+        if self._claims or blockers.urgent or stalled:
             plans = self._plan(now, crowd, journeys.routes, blockers, stalled)
             for _ in islice(plans, _MOST_PLANS_PER_STEP):
                 pass
@@ -132,9 +138,13 @@ class RightOfWay:
             if claim not in self._claims or now < claim.planned_at + _RETRY_TIME:
                 continue
             claim.planned_at = now
-            yard = self._yard(now, crowd, routes, self._claims[: self._claims.index(claim)])
+            yard = self._yard(
+                now, crowd, routes, blockers, self._claims[: self._claims.index(claim)]
+            )
             name = claim.claimant
-            asked = _to_ask(yard, name, [*blockers.get(name, ()), *claim.members], name in stalled)
+            asked = _to_ask(
+                yard, name, [*blockers.urgent.get(name, ()), *claim.members], name in stalled
+            )
             if set(asked) <= dict(claim.moves).keys() and not _has_intruders(yard, claim):
                 continue
             fork = claim.fork
@@ -147,34 +157,45 @@ class RightOfWay:
             yield
 
         turn = sorted(stalled, key=lambda name: (self._next_try.get(name, -math.inf), name))
-        for name in dict.fromkeys([*blockers, *turn]):
+        for name in dict.fromkeys([*blockers.urgent, *turn]):
             busy = self.involved()
             if name in busy or name in self._retreats or now < self._next_try.get(name, -math.inf):
                 continue
             reach, here = _HOLD_UP_RANGE * routes[name].world.robot.radius, routes[name].position
             is_stalled = name in stalled
             is_stalled &= all(math.dist(here, routes[b].position) > reach for b in busy)
-            if not is_stalled and (name not in blockers or blockers[name][0] in busy):
+            if not is_stalled and (name not in blockers.urgent or blockers.urgent[name][0] in busy):
                 continue
-            yard = self._yard(now, crowd, routes, self._claims)
-            asked = _to_ask(yard, name, blockers.get(name, ()), is_stalled)
+            yard = self._yard(now, crowd, routes, blockers, self._claims)
+            asked = _to_ask(yard, name, blockers.urgent.get(name, ()), is_stalled)
             if not asked and not is_stalled:
                 continue
             plan = _best_plan(yard, name, asked, blockers)
-            if plan.moves or is_stalled:
+            if plan.moves or (is_stalled and not (plan.blocked_by and self._claims)):
                 self._claims.append(Claim(now, plan, routes[plan.claimant]))
             else:
                 self._next_try[name] = now + _RETRY_TIME
             yield
 
     def _yard(
-        self, now: float, crowd: Crowd, routes: Mapping[str, Route], older: Sequence[Claim]
+        self,
+        now: float,
+        crowd: Crowd,
+        routes: Mapping[str, Route],
+        blockers: Blockers,
+        older: Sequence[Claim],
     ) -> Yard:
         busy = {name for claim in older for name in claim.members}
         busy |= {name for name, until in self._deaf_until.items() if now < until}
         is_movable = np.zeros(len(crowd.centres), dtype=bool)
         is_movable[[crowd.lineup.rows[name] for name in routes.keys() - busy]] = True
-        return Yard(crowd, routes, is_movable, [e for claim in older for e in claim.lanes(crowd)])
+        return Yard(
+            crowd,
+            routes,
+            blockers.pairs,
+            is_movable,
+            [e for claim in older for e in claim.lanes(crowd)],
+        )
 
     def _drop_rivals_of(self, claim: Claim) -> None:
         members = claim.members
@@ -210,10 +231,10 @@ def _best_plan(yard: Yard, name: str, asked: Sequence[str], blockers: Blockers) 
     """A robot pushes its rival aside, or is pushed by it, or else they change places at a fork."""
     plans = [own := Shunting(yard, name)]
     own.clear(asked)
-    if not asked or asked[0] not in blockers.get(name, ()):
+    if not asked or asked[0] not in blockers.urgent.get(name, ()):
         return own
     rival = asked[0]
-    theirs = _to_ask(yard, rival, blockers.get(rival, ()), False)
+    theirs = _to_ask(yard, rival, blockers.urgent.get(rival, ()), False)
     if theirs[:1] == [name]:
         plans.append(Shunting(yard, rival))
         plans[-1].clear(theirs)

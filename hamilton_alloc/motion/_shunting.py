@@ -7,7 +7,7 @@ nowhere to go, it tries another spot. This is the priority inheritance with back
 the two robots drive to a fork and change places there, as in Push and Swap (Luna and Bekris).
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ import shapely
 from ..arrays import Bools, Floats, Point, as_points, norm
 from ._crowd import Crowd
 from ._lanes import ASIDE, Lane, spots_beside
+from ._reservations import Pair
 from ._route import Route
 
 # The routes that one plan may try. This keeps the control loop on time.
@@ -27,6 +28,7 @@ class Yard(NamedTuple):
 
     crowd: Crowd
     routes: Mapping[str, Route]
+    lasting: Collection[Pair]  # The second robot will not leave the first's route by driving on.
     is_movable: Bools  # For each of the crowd's discs.
     reserved: Sequence[Lane]  # Nobody may park on these.
 
@@ -55,6 +57,8 @@ class Shunting:
         """How many robots could not be moved out of the way."""
         self.stretch = 0.0
         """How far along its way the claimant must go, to be past all that make room for it."""
+        self.leaders: set[str] = set()
+        """The robots whose moves leave them on the claimant's way. They must not wait there."""
         self._yard, self._crowd, self._names = yard, yard.crowd, yard.crowd.lineup.names
         self._row = yard.crowd.lineup.rows[claimant]
         self._places = yard.crowd.centres.copy()
@@ -69,11 +73,12 @@ class Shunting:
             if is_left and not self._push(rows[name], [lane], [self._row]):
                 self.blocked_by = len(blockers) - done
                 break
-        for move in self.moves:
-            row, spot = rows[move.robot], shapely.Point(move.route.goal)
-            berth = self._berth(self._row, row)
-            if row != self._row and lane.line.distance(spot) < 1.5 * berth:
+        for name, route in dict(self.moves).items():
+            spot, berth = shapely.Point(route.goal), self._berth(self._row, rows[name])
+            if name != self.claimant and lane.line.distance(spot) < 1.5 * berth:
                 self.stretch = max(self.stretch, lane.line.project(spot) + berth)
+        left_on = {self._names[row] for row in self._occupants(lane) if row < len(self._names)}
+        self.leaders = left_on & dict(self.moves).keys()
 
     def change_places(self, fork: Fork) -> bool:
         """Back off to a fork, and have the rival go past it. Return whether there is room."""
@@ -89,21 +94,32 @@ class Shunting:
         )
 
     def forks(self, rival: str) -> Iterator[Fork]:
-        """Yield spots at the first forks that the claimant reaches by backing off from a rival."""
+        """Yield the spots that the claimant may back off to from a rival, nearest first.
+
+        It may be standing in a fork itself, so the first is just a little way back.
+        """
         row, other = self._row, self._crowd.lineup.rows[rival]
-        here, behind = self._places[row], shapely.Point(self._places[other])
-        for area in self.way.world.surroundings(here[None], behind.buffer(self._berth(row, other))):
+        here, berth = self._places[row], self._berth(row, other)
+        behind, is_first = shapely.Point(self._places[other]).buffer(berth), True
+        for area in self.way.world.surroundings(here[None], behind):
             corners = shapely.get_coordinates(area.geometry)
             away = self._route(row, as_points(corners)[norm(corners - here).argmax()])
-            if away.is_possible and other not in self._occupants(Lane(row, away.line())):
-                lane = Lane(other, shapely.linestrings([self._place(other), *away.points]))
-                for spot, _ in self._spots(row, [lane], [other]):
-                    if lane.line.project(shapely.Point(spot)) < lane.line.length:
-                        yield Fork(spot, rival)
+            if not away.is_possible or other in self._occupants(Lane(row, away.line())):
+                continue
+            if is_first:
+                is_first = False
+                yield Fork(away.split(2 * berth)[1][0], rival)
+            lane = Lane(other, shapely.linestrings([self._place(other), *away.points]))
+            for spot, _ in self._spots(row, [lane], [other]):
+                if lane.line.project(shapely.Point(spot)) < lane.line.length:
+                    yield Fork(spot, rival)
 
     def _push(self, row: int, lanes: list[Lane], pushers: list[int]) -> bool:
         """Move a robot off all the lanes, without passing those that push it."""
-        for spot, cost in self._spots(row, lanes, pushers):
+        # One that is going the claimant's way may stay ahead of it, or it would have to pass later.
+        is_leading = len(pushers) > 1 and self.fork is None
+        is_leading &= (self.claimant, self._names[row]) not in self._yard.lasting
+        for spot, cost in self._spots(row, lanes, pushers, is_leading):
             route = self._route(row, spot)
             if len(pushers) == 1 and self._is_cut_off(row, spot, lanes):
                 continue
@@ -130,11 +146,12 @@ class Shunting:
         return True
 
     def _spots(
-        self, row: int, lanes: list[Lane], pushers: list[int]
+        self, row: int, lanes: list[Lane], pushers: list[int], is_leading: bool = False
     ) -> Iterator[tuple[Point, float]]:
         """Yield spots off the lanes with their costs, cheapest first, and no two close together."""
         crowd, tried = self._crowd, np.zeros((0, 2))
-        for spots in spots_beside(crowd, [*lanes, *self._yard.reserved], row, self._places[row]):
+        taken = [*lanes[is_leading:], *self._yard.reserved]
+        for spots in spots_beside(crowd, taken, row, self._places[row]):
             costs = np.min([self._costs(row, spots, lane, pushers) for lane in lanes], axis=0)
             while self._tries < _MOST_TRIES:
                 costs[(norm(spots[:, None] - tried) < self._berth(row, row)).any(axis=1)] = np.inf

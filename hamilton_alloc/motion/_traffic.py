@@ -99,4 +99,4 @@ class Traffic:
             is_near = distance < _NOTICE * journeys.routes[robot].world.robot.max_speed
             if is_near and (robot in stalled or not self.swaps.are_likely(crowd, robot, blocker)):
                 blockers.setdefault(robot, []).append(blocker)
-        return blockers
+        return Blockers({each[:2] for each in met.lasting}, blockers)
