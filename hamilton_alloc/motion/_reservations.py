@@ -25,9 +25,12 @@ class Wait(NamedTuple):
 
 
 def waits(
-    routes: Mapping[str, Route], touches: Mapping[Pair, float], would_block: Collection[Pair]
+    routes: Mapping[str, Route],
+    touches: Mapping[Pair, float],
+    would_block: Collection[Pair],
+    held_up: Collection[str],
 ) -> dict[str, Wait]:
-    """Return whom each robot must let go first. Allowances under a radius are as good as a stop."""
+    """Return whom each robot must let go first. Some are `held_up` already, by other rules."""
 
     def yields(robot: str, other: str) -> bool:
         own, theirs = touches[robot, other], touches.get((other, robot), math.inf)
@@ -39,8 +42,18 @@ def waits(
     radii = {name: route.world.robot.radius for name, route in routes.items()}
     yielded = {pair: way for pair, way in touches.items() if yields(*pair)}
     halted = [pair for pair, way in yielded.items() if way <= 2 * radii[pair[0]]]
+    # A robot that has stopped short of another's way holds no more than the ground it stands on.
+    # If it defers it may stand for long, so others go round it or ask it to move.
+    standing = {*held_up, *(pair[0] for pair in halted if yielded[pair] > 0)}
+    deferring = {pair[0] for pair in halted if yielded[pair] > 0 and pair in would_block}
+    yielded = {
+        (robot, holder): way
+        for (robot, holder), way in yielded.items()
+        if holder not in (deferring if touches.get((holder, robot)) == 0 else standing)
+    }
     # A robot that is already in another's way gains the least by going on.
-    for pair in _circular(sorted(halted, key=lambda pair: (-yielded[pair], pair))):
+    queued = sorted(yielded.keys() & halted, key=lambda pair: (-yielded[pair], pair))
+    for pair in _circular(queued):
         del yielded[pair]
     nearest_last = sorted(yielded.items(), key=lambda item: -item[1])
     return {

@@ -151,7 +151,7 @@ class RightOfWay:
             if fork is not None and name not in claim.aside:
                 fork = Fork(claim.route.position, fork.rival)
             plan = _planned(yard, name, asked, fork)
-            if plan is not None and (plan.moves or not plan.blocked_by):
+            if plan is not None and not plan.has_failed:
                 claim.take(plan)
                 self._drop_rivals_of(claim)
             yield
@@ -245,4 +245,4 @@ def _best_plan(yard: Yard, name: str, asked: Sequence[str], blockers: Blockers) 
                     plans.append(plan)
                     if not plan.blocked_by:
                         break
-    return min(plans, key=lambda plan: (not plan.moves, plan.blocked_by, plan.cost, plan.claimant))
+    return min(plans, key=lambda plan: (plan.has_failed, plan.blocked_by, plan.cost, plan.claimant))

@@ -65,14 +65,28 @@ class Shunting:
         self._places[: len(self._names)] += yard.crowd.handling.coasting
         self._tries = 0
 
+    @property
+    def has_failed(self) -> bool:
+        return self.blocked_by > 0 and not self.moves
+
     def clear(self, blockers: Sequence[str]) -> None:
-        """Push these robots off the claimant's way, in their order, until one cannot be."""
+        """Push these robots off the claimant's way, in their order, until one cannot be.
+
+        Those at the far end are left in peace while there is time, as ways often change.
+        """
         lane, rows = Lane(self._row, self.way.line()), self._crowd.lineup.rows
+        needed = len(self.moves), self._places.copy()
         for done, name in enumerate(blockers):
-            is_left = rows[name] in lane.occupants(self._crowd, self._places)[0]
-            if is_left and not self._push(rows[name], [lane], [self._row]):
+            count, place = len(self.moves), self._place(rows[name])
+            if rows[name] not in self._occupants(lane):
+                continue
+            if not self._push(rows[name], [lane], [self._row]):
                 self.blocked_by = len(blockers) - done
                 break
+            if not self._can_wait(self.moves[count:], lane.line.project(shapely.Point(place))):
+                needed = len(self.moves), self._places.copy()
+        count, self._places = needed
+        del self.moves[count:]
         for name, route in dict(self.moves).items():
             spot, berth = shapely.Point(route.goal), self._berth(self._row, rows[name])
             if name != self.claimant and lane.line.distance(spot) < 1.5 * berth:
@@ -113,6 +127,16 @@ class Shunting:
             for spot, _ in self._spots(row, [lane], [other]):
                 if lane.line.project(shapely.Point(spot)) < lane.line.length:
                     yield Fork(spot, rival)
+
+    def _can_wait(self, moves: Sequence[Move], distance: float) -> bool:
+        """Whether robots at their goals could make these moves well before the claimant comes."""
+        lineup, seconds = self._crowd.lineup, distance / self.way.world.robot.max_speed
+        for name, route in moves:
+            robot = route.world.robot
+            if self._yard.routes[name].remaining > robot.radius:
+                return False
+            seconds -= lineup.patience_of(name) + 2 * route.remaining / robot.max_speed
+        return seconds > 0
 
     def _push(self, row: int, lanes: list[Lane], pushers: list[int]) -> bool:
         """Move a robot off all the lanes, without passing those that push it."""

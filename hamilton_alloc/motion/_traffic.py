@@ -55,18 +55,16 @@ class Traffic:
         aside = right_of_way.step(now, crowd, journeys, self._blockers(now, crowd, journeys, met))
         settled = right_of_way.involved()
 
-        # A robot that gets nowhere holds no ground, and one with right of way waits for none.
+        # A robot that gets nowhere holds no ground, and one with right of way takes no turns.
+        waiting = right_of_way.waits(now, crowd, moving | aside)
         idle = {*journeys.stalled(now, 4), *aside}
-        touches = {pair: way for pair, way in met.touches.items() if idle.isdisjoint(pair)}
-        turns = waits(moving, touches, met.would_block) if touches else {}
-        waiting = {name: wait for name, wait in turns.items() if name not in settled}
-        for name, wait in right_of_way.waits(now, crowd, moving | aside).items():
-            if name not in waiting or wait.allowance < waiting[name].allowance:
-                waiting[name] = wait
+        if touches := {pair: way for pair, way in met.touches.items() if idle.isdisjoint(pair)}:
+            turns = waits(moving, touches, met.would_block, _halted(waiting, routes))
+            for name in turns.keys() - settled:
+                options = [turns[name], waiting.get(name, turns[name])]
+                waiting[name] = min(options, key=lambda wait: wait.allowance)
 
-        halted = [
-            n for n, wait in waiting.items() if wait.allowance <= routes[n].world.robot.radius
-        ]
+        halted = _halted(waiting, routes)
         made_way_for = right_of_way.made_way_for()
         journeys.headway.excuse(now, [lineup.rows[name] for name in (*halted, *made_way_for)])
         own_swaps = [pair for pair in swaps if crowd.drives(pair[0])]
@@ -100,3 +98,8 @@ class Traffic:
             if is_near and (robot in stalled or not self.swaps.are_likely(crowd, robot, blocker)):
                 blockers.setdefault(robot, []).append(blocker)
         return Blockers({each[:2] for each in met.lasting}, blockers)
+
+
+def _halted(waiting: Mapping[str, Wait], routes: Mapping[str, Route]) -> list[str]:
+    """An allowance of under a radius is as good as a stop."""
+    return [n for n, wait in waiting.items() if wait.allowance <= routes[n].world.robot.radius]
