@@ -22,6 +22,10 @@ class Retreats:
         self._failures: Counter[str] = Counter()
         self._active: dict[str, tuple[Route, float]] = {}
 
+    def __bool__(self) -> bool:
+        """Whether any robot has failed that has not arrived since."""
+        return bool(self._failures)
+
     def __contains__(self, name: str) -> bool:
         return name in self._active
 

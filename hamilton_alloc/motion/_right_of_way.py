@@ -50,6 +50,10 @@ class RightOfWay:
         self._next_try: dict[str, float] = {}
         self._deaf_until: dict[str, float] = {}
 
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._claims or self._retreats)
+
     def involved(self) -> set[str]:
         return {name for claim in self._claims for name in claim.members}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints, norm
+from ..arrays import Floats, Ints, norm, to_vectors
 from ._crowd import Crowd
 
 _WIDEST_SKEW = np.radians(60)
@@ -49,7 +49,7 @@ class FreeSpace:
 
         self._place, self._gap = places[limits.robot], np.maximum(limits.gap, 0)
         self._firsts = np.flatnonzero(np.diff(self._place, prepend=-1))
-        self._towards = np.exp(1j * np.arctan2(limits.offset[:, 1], limits.offset[:, 0]))
+        self._bearing = np.arctan2(limits.offset[:, 1], limits.offset[:, 0])
         # Poses of unequal age skew the bearings, so robots side by side would creep together.
         # Hence they go slowly there, and once inside the guard they may only move apart.
         cushion = limits.cushion + crowd.handling.margin[limits.robot]
@@ -57,18 +57,17 @@ class FreeSpace:
         self._farthest = np.full(len(rows), np.inf)
         np.minimum.at(self._farthest, self._place, limits.farthest)
 
-        away = -self._towards * self._skew
-        self.escape: Floats = np.column_stack(
-            [np.bincount(self._place, part, len(rows)) for part in (away.real, away.imag)]
-        )
+        self.escape: Floats = np.zeros((len(rows), 2))
         """For a robot that is inside its guard, a vector that points out of it."""
+        inside = np.flatnonzero(self._skew)
+        away = -self._skew[inside] * np.exp(1j * self._bearing[inside])
+        np.add.at(self.escape, self._place[inside], to_vectors(away))
 
     def along(self, directions: Floats) -> Floats:
         """Return the free distance for (robots, k) directions, given as angles."""
-        approach = np.cos(directions)[self._place] * self._towards.real[:, None]
-        approach += np.sin(directions)[self._place] * self._towards.imag[:, None]
+        approach = np.cos(directions[self._place] - self._bearing[:, None])
         if len(skewed := np.flatnonzero(self._skew)):
-            off_bearing = np.arccos(np.clip(approach[skewed], -1, 1)) - self._skew[skewed, None]
+            off_bearing = np.arccos(approach[skewed]) - self._skew[skewed, None]
             approach[skewed] = np.cos(np.maximum(off_bearing, 0))
         allowed = np.full(approach.shape, np.inf)
         np.divide(self._gap[:, None], approach, allowed, where=approach > 1e-9)
@@ -107,7 +106,8 @@ def _robot_limits(crowd: Crowd, robots: Ints, points: Floats, asked: Ints) -> _L
 def _wall_limits(crowd: Crowd, robots: Ints, points: Floats) -> _Limits:
     """Whatever a robot's scanner sees counts as a wall."""
     handling, models = crowd.handling, crowd.lineup.models
-    widths, scanning = models.guard + handling.margin, np.unique(robots)
+    widths = models.guard + handling.margin
+    scanning = np.flatnonzero(np.bincount(robots))
     place, ray = np.nonzero(~np.isnan(handling.returns[scanning, :, 0]))
     found = [(scanning[place], handling.returns[scanning[place], ray])]
     reaches = (widths + handling.stopping_distance)[robots]

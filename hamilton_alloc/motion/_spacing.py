@@ -34,7 +34,8 @@ class Spacing:
         points = np.concatenate([goals[driven], crowd.centres[fixed]])
         discs = np.append(driven, fixed)
         movable = np.arange(len(points)) < len(driven)
-        movable &= ~np.isin(discs, [lineup.rows[n] for n in crowd.pinned if n in lineup.rows])
+        for name in lineup.rows.keys() & crowd.pinned if crowd.pinned else ():
+            movable[discs == lineup.rows[name]] = False
 
         key = b"".join(each.tobytes() for each in (points, slack, discs, movable))
         if key != self._key:

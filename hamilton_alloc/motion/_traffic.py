@@ -46,11 +46,13 @@ class Traffic:
 
     def step(self, now: float, crowd: Crowd, journeys: Journeys) -> Directions:
         """`journeys` has other adapters' robots too."""
-        routes, lineup, right_of_way = journeys.routes, crowd.lineup, self._right_of_way
-        under_way = compress(lineup.names, journeys.is_under_way.tolist())
-        is_needed = self.narrows or right_of_way.involved() or journeys.stalled(now)
-        moving = {name: routes[name] for name in under_way} if is_needed else {}
-        met = self._meetings(crowd, routes, moving) if self.narrows and moving else _Meetings()
+        lineup, right_of_way = crowd.lineup, self._right_of_way
+        may_meet = self.narrows and journeys.is_under_way.any()
+        if not (may_meet or right_of_way.is_busy or journeys.stalled(now)):
+            return Directions()
+        routes = journeys.routes
+        moving = {n: routes[n] for n in compress(lineup.names, journeys.is_under_way.tolist())}
+        met = self._meetings(crowd, routes, moving) if may_meet else _Meetings()
         swaps = self.swaps.propose(now, crowd, routes, [*met.lasting, *met.pressing])
         aside = right_of_way.step(now, crowd, journeys, self._blockers(now, crowd, journeys, met))
         settled = right_of_way.involved()

@@ -32,6 +32,9 @@ class RobotState(IntEnum):
     SILENT = 4
 
 
+_STATES = np.array(list(RobotState), dtype=object)
+
+
 class Course(NamedTuple):
     """Where a robot should be going."""
 
@@ -131,7 +134,10 @@ class Navigator:
         self._spacing, self._turn_rates = Spacing(), np.zeros(len(names))
 
     def _commands(self, crowd: Crowd, yaws: Floats) -> Floats:
-        commands, wanted = np.zeros((len(yaws), 3)), self._wanted_velocities(crowd)
+        commands = np.zeros((len(yaws), 3))
+        if not (self._journeys.is_under_way.any() or self._directions.aside):
+            return commands
+        wanted = self._wanted_velocities(crowd)
         if len(rows := np.flatnonzero(wanted.any(axis=1))):
             # Where right of way has been settled, swerving would only undo it.
             keep_right = np.ones(len(yaws), dtype=bool)
@@ -167,4 +173,4 @@ class Navigator:
         codes = np.where(journeys.has_arrived, RobotState.ARRIVED, RobotState.MOVING)
         codes[[lineup.rows[name] for name in directions.aside]] = RobotState.MOVING
         codes[is_stuck], codes[~crowd.is_driven] = RobotState.STUCK, RobotState.IDLE
-        return np.array(list(RobotState), dtype=object)[codes].tolist()
+        return _STATES[codes].tolist()
