@@ -9,12 +9,12 @@ from hamilton_alloc.motion.navigator import Navigator, RobotState
 from hamilton_alloc.motion.robot import RobotModel
 from hamilton_alloc.motion.world import World
 from hamilton_alloc.sim.bodies import Bodies
+from support.driving import PARKED, Drive
 
 pytestmark = pytest.mark.slow
 
 RADIUS = 0.05
 MODELS = ["unicycle", "holonomic"]
-PARKED = [np.nan, np.nan]
 
 
 def rooms(door=0.17, length=0.1, doors=(0,)):
@@ -24,37 +24,13 @@ def rooms(door=0.17, length=0.1, doors=(0,)):
     return Region(shapely.union_all([left, right, *passages]))
 
 
-def drive(model, free, starts, goals, seed=0, limit=300):
-    """Drive with commands one step late, check safety throughout, and return the last states."""
-    robot, goals = RobotModel(model, RADIUS), np.array(goals, float)
-    yaws = np.random.default_rng(seed).uniform(-np.pi, np.pi, len(goals))
-    bodies, navigator = (
-        Bodies(
-            Kinds.identical(World(robot)).models(map(str, starts)), np.column_stack([starts, yaws])
-        ),
-        Navigator(Kinds.identical(World(robot, free))),
-    )
-    names, walls = [str(i) for i in range(len(goals))], free and free.geometry.boundary
-    for step in range(10 * limit):
-        commands, states = navigator.step(
-            step / 10, names, bodies.poses, goals, np.zeros(len(goals))
-        )
-        assert np.hypot(*commands[:, :2].T).max() <= robot.max_speed + 1e-12
-        assert np.abs(commands[:, 2]).max() <= robot.max_turn_rate
-        bodies.advance(0.1)
-        bodies.command(slice(None), commands)
-        assert pdist(bodies.poses[:, :2]).min(initial=9) >= 2 * RADIUS
-        assert not walls or walls.distance(shapely.multipoints(bodies.poses[:, :2])) >= RADIUS
-        if RobotState.MOVING not in states:
-            break
-    return states, bodies.poses[:, :2]
+def drive(model, free, starts, goals, limit=300):
+    done = Drive([RobotModel(model, RADIUS)] * len(goals), free, starts, goals).finish(limit)
+    return done.states, done.positions
 
 
 def assert_all_arrive(model, free, starts, goals, seed=0):
-    states, positions = drive(model, free, starts, goals, seed)
-    driven = ~np.isnan(goals).any(axis=1)
-    assert set(np.array(states)[driven]) == {RobotState.ARRIVED}
-    assert positions[driven] == pytest.approx(np.array(goals)[driven], abs=0.01)
+    Drive([RobotModel(model, RADIUS)] * len(goals), free, starts, goals, seed).assert_all_arrive()
 
 
 def spots(random, count, x_low, x_high):

@@ -89,6 +89,24 @@ def generated(seed):
     return {"seed": seed, "robot": robot, "world": world, "teams": teams}
 
 
+def long_shelves(seed):
+    """Seven lanes of 1 m, with cross aisles as narrow every 25 m, and four teams in a row."""
+    shelves = [[x, y, x + 24, y + 2] for x in (1, 26, 51) for y in range(1, 19, 3)]
+    teams = [
+        {
+            "name": name,
+            "robots": size,
+            "weight": weight,
+            "region": {"rectangle": [x, 0, x + 19, 19]},
+        }
+        for name, size, weight, x in zip(
+            "abcd", (16, 3, 10, 1), (1, 4, 1, 8), range(0, 76, 19), strict=True
+        )
+    ]
+    world = {"bounds": [0, 0, 76, 19], "obstacles": [{"rectangle": each} for each in shelves]}
+    return {"seed": seed, "robot": ROBOT, "world": world, "teams": teams}
+
+
 def with_two_kinds(content, small_speed):
     """Make about half of every team's robots smaller, and give those another speed."""
     teams = []
