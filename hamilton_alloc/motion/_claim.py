@@ -1,17 +1,14 @@
-"""One robot's right of way, while the others carry out the moves that make room for it.
-
-A robot keeps off what remains of every move that was planned before its own. So the moves overlap
-as far as they can, and it does not matter how late or slow a robot is.
-"""
+"""One robot's right of way, while the others carry out the moves that make room for it."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import shapely
 
 from ._crowd import Crowd
 from ._lanes import Lane
 from ._route import Route, advance
-from ._shunting import Move, Shunting
+from ._shunting import Fork, Move, Shunting, Yard
 
 # In radii: how far a claimant that asks nobody to move keeps its claim, and how far another
 # adapter's robot may go the wrong way before it is clear that it follows another plan.
@@ -24,6 +21,7 @@ class Claim:
         self.claimant, self.route = plan.claimant, route
         self.planned_at = self.advanced_at = now
         self.is_followed = True
+        """Whether other adapters' robots seem to keep to the plan."""
         self._parked: dict[str, Route] = {}
         self._shortest: dict[Route, float] = {}
         self._until = route.remaining - _LEAST_STRETCH * route.world.robot.radius
@@ -57,6 +55,13 @@ class Claim:
         lanes = [Lane(rows[robot], route.line()) for robot, route in self.moves]
         return [*lanes, Lane(rows[self.claimant], stretch)]
 
+    def has_intruders(self, yard: Yard) -> bool:
+        """Return whether robots that the plan did not reckon with are in the way of its moves."""
+        crowd = yard.crowd
+        members = [crowd.lineup.rows[name] for name in self.members]
+        occupants = (lane.occupants(crowd, crowd.centres)[0] for lane in self.lanes(crowd)[:-1])
+        return any(yard.is_movable[np.setdiff1d(rows, members)].any() for rows in occupants)
+
     def follow(self, now: float, crowd: Crowd, routes: Mapping[str, Route]) -> None:
         aside = self.aside
         advance((route, routes[name].position) for name, route in aside.items())
@@ -70,6 +75,8 @@ class Claim:
             tolerance = crowd.handling.tolerance[crowd.lineup.rows[name]]
             if Move(name, route) in self.moves and remaining < max(radius / 2, tolerance):
                 self._finish(Move(name, route))
+        if self.fork is not None and self.claimant not in self.aside:
+            self.fork = Fork(self.route.position, self.fork.rival)  # It has no need to back again.
 
     def _finish(self, move: Move) -> None:
         self.moves.remove(move)

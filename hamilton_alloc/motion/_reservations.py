@@ -23,6 +23,10 @@ class Wait(NamedTuple):
     holder: str
     allowance: float  # How far the robot may still go.
 
+    def halts(self, route: Route) -> bool:
+        """An allowance of under a radius is as good as a stop."""
+        return self.allowance <= route.world.robot.radius
+
 
 def waits(
     routes: Mapping[str, Route],

@@ -1,46 +1,33 @@
 """Gets robots past each other where neither keeping right, taking turns nor swapping will.
 
 A robot claims right of way when it sees that another will not leave its lane, or when it makes no
-headway. An older claim beats a newer one, so the oldest always gets through. One that gets nowhere
-all the same lapses, and its robot backs off.
+headway. An older claim beats a newer one, so the oldest is never interrupted. One that gets
+nowhere all the same lapses, and its robot backs off.
 
 Every adapter works out the claims of all robots, and moves its own. If another's robots do
 something else, the claim is made anew from where they then are.
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from itertools import islice, takewhile
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import shapely
 
 from ._claim import Claim
 from ._crowd import Crowd
-from ._encounters import Steps
 from ._journeys import Journeys
-from ._lanes import SHORT_OF, Lane
-from ._reservations import Pair, Wait
+from ._plans import best_plan, planned, to_ask
+from ._precedence import waits_for
+from ._reservations import Wait
 from ._retreats import Retreats
-from ._route import Route, lines_through
-from ._shunting import Fork, Shunting, Yard
+from ._route import Route
+from ._shunting import Blockers, Yard
 
-
-class Blockers(NamedTuple):
-    """The robots that will not leave others' routes by driving on."""
-
-    pairs: Collection[Pair]  # Each route's robot, and its blocker.
-    urgent: Mapping[str, Sequence[str]]  # Those that must be moved now, nearest first.
-
-
-# In robot radii: how near a robot must be to be asked to move, and to share a hold-up.
-_ASKING_RANGE = 5
+# In robot radii: stalled robots that are nearer to each other than this share one hold-up.
 _HOLD_UP_RANGE = 10
-# Seconds between plans for one robot, and limits that keep the control loop on time.
+# Seconds between plans for one robot, and a limit that keeps the control loop on time.
 _RETRY_TIME = 1.0
 _MOST_PLANS_PER_STEP = 2
-_MOST_FORKS = 4
 
 
 class RightOfWay:
@@ -65,47 +52,20 @@ class RightOfWay:
     ) -> dict[str, Route]:
         """Return the routes that robots must follow in place of their own."""
         self._claims = [each for each in self._claims if self._goes_on(each, now, crowd, journeys)]
-        stalled = journeys.stalled(now)
+        stalled = sorted(journeys.stalled(now), key=lambda n: (self._next_try.get(n, -math.inf), n))
         if self._claims or blockers.urgent or stalled:
-            plans = self._plan(now, crowd, journeys.routes, blockers, stalled)
-            for _ in islice(plans, _MOST_PLANS_PER_STEP):
-                pass
+            self._plan(now, self._yard(now, crowd, journeys.routes, blockers), stalled)
         aside = {name: route for claim in self._claims for name, route in claim.aside.items()}
         return self._retreats.step(now, crowd, journeys) | aside
 
     def waits(self, now: float, crowd: Crowd, routes: Mapping[str, Route]) -> dict[str, Wait]:
         """Return how far robots may go on these routes, before a lane that is needed earlier."""
-        if not self._claims or not routes:
-            return {}
-        names, rows = crowd.lineup.names, crowd.lineup.rows
-        ranks = {rows[name]: rank for rank, c in enumerate(self._claims) for name in c.members}
-        lanes = [lane for claim in self._claims for lane in claim.lanes(crowd)]
-        owners, lines = np.array([lane.row for lane in lanes]), np.array([e.line for e in lanes])
-        turns = np.full(len(names), len(lanes))
-        np.minimum.at(turns, owners, np.arange(len(lanes)))
-
-        ways = lines_through([route.points for route in routes.values()])
-        steps = Steps.along(crowd, np.array([rows[name] for name in routes]), ways)
-        points, widths = shapely.points(steps.point), SHORT_OF * crowd.widths
-        step, lane = shapely.STRtree(lines).query(
-            points, "dwithin", widths[steps.row] + widths[owners].max()
-        )
-        row = steps.row[step]
-        is_near = shapely.distance(points[step], lines[lane]) < widths[row] + widths[owners[lane]]
-        found = np.flatnonzero(is_near & (lane < turns[row]))[::-1]
-        pairs = zip(row[found].tolist(), lane[found].tolist(), strict=True)
-        firsts = dict(zip(pairs, step[found].tolist(), strict=True))  # The nearest is written last.
-
-        waits: dict[str, Wait] = {}
-        for (robot, index), first in sorted(firsts.items(), key=lambda item: -item[1]):
-            holder, way = lanes[index].row, float(steps.distance[first])
-            is_outsider = ranks.get(robot) != ranks[holder]
-            if is_outsider and way == 0 and lines[index].project(points[first]) > 0:
-                continue  # It is on the lane already, and had better drive on.
-            radius = crowd.lineup.models.radius[robot]
-            waits[names[robot]] = Wait(names[holder], max(way - radius, 0.0))
-            if is_outsider and robot in ranks and way <= 2 * radius:
-                self._claims[ranks[robot]].advanced_at = now  # Its turn has not come.
+        waits = waits_for(self._claims, crowd, routes) if self._claims and routes else {}
+        for claim in self._claims:
+            members = claim.members
+            for name in members & waits.keys():
+                if waits[name].holder not in members and waits[name].halts(routes[name]):
+                    claim.advanced_at = now  # Its turn has not come.
         return waits
 
     def _goes_on(self, claim: Claim, now: float, crowd: Crowd, journeys: Journeys) -> bool:
@@ -126,127 +86,60 @@ class RightOfWay:
             self._retreats.note_failure(claim.claimant, now, crowd, claim.route)
         return False
 
-    def _plan(
-        self,
-        now: float,
-        crowd: Crowd,
-        routes: Mapping[str, Route],
-        blockers: Blockers,
-        stalled: Sequence[str],
-    ) -> Iterator[None]:
-        """Mend the claims that new robots have got in the way of, then grant new ones.
-
-        It pauses after each plan.
-        """
-        for claim in list(self._claims):
-            if claim not in self._claims or now < claim.planned_at + _RETRY_TIME:
-                continue
-            claim.planned_at = now
-            yard = self._yard(
-                now, crowd, routes, blockers, self._claims[: self._claims.index(claim)]
-            )
-            name = claim.claimant
-            asked = _to_ask(
-                yard, name, [*blockers.urgent.get(name, ()), *claim.members], name in stalled
-            )
-            if set(asked) <= dict(claim.moves).keys() and not _has_intruders(yard, claim):
-                continue
-            fork = claim.fork
-            if fork is not None and name not in claim.aside:
-                fork = Fork(claim.route.position, fork.rival)
-            plan = _planned(yard, name, asked, fork)
-            if plan is not None and not plan.has_failed:
-                claim.take(plan)
-                self._drop_rivals_of(claim)
-            yield
-
-        turn = sorted(stalled, key=lambda name: (self._next_try.get(name, -math.inf), name))
-        for name in dict.fromkeys([*blockers.urgent, *turn]):
-            busy = self.involved()
-            if name in busy or name in self._retreats or now < self._next_try.get(name, -math.inf):
-                continue
-            reach, here = _HOLD_UP_RANGE * routes[name].world.robot.radius, routes[name].position
-            is_stalled = name in stalled
-            is_stalled &= all(math.dist(here, routes[b].position) > reach for b in busy)
-            if not is_stalled and (name not in blockers.urgent or blockers.urgent[name][0] in busy):
-                continue
-            yard = self._yard(now, crowd, routes, blockers, self._claims)
-            asked = _to_ask(yard, name, blockers.urgent.get(name, ()), is_stalled)
-            if not asked and not is_stalled:
-                continue
-            plan = _best_plan(yard, name, asked, blockers)
-            if plan.moves or (is_stalled and not (plan.blocked_by and self._claims)):
-                self._claims.append(Claim(now, plan, routes[plan.claimant]))
-            else:
-                self._next_try[name] = now + _RETRY_TIME
-            yield
-
     def _yard(
-        self,
-        now: float,
-        crowd: Crowd,
-        routes: Mapping[str, Route],
-        blockers: Blockers,
-        older: Sequence[Claim],
+        self, now: float, crowd: Crowd, routes: Mapping[str, Route], blockers: Blockers
     ) -> Yard:
-        busy = {name for claim in older for name in claim.members}
-        busy |= {name for name, until in self._deaf_until.items() if now < until}
+        deaf = {name for name, until in self._deaf_until.items() if now < until}
         is_movable = np.zeros(len(crowd.centres), dtype=bool)
-        is_movable[[crowd.lineup.rows[name] for name in routes.keys() - busy]] = True
-        return Yard(
-            crowd,
-            routes,
-            blockers.pairs,
-            is_movable,
-            [e for claim in older for e in claim.lanes(crowd)],
-        )
+        is_movable[[crowd.lineup.rows[name] for name in routes.keys() - deaf]] = True
+        return Yard(crowd, routes, blockers, is_movable)
 
-    def _drop_rivals_of(self, claim: Claim) -> None:
-        members = claim.members
-        self._claims = [c for c in self._claims if c is claim or members.isdisjoint(c.members)]
+    def _plan(self, now: float, yard: Yard, stalled: Sequence[str]) -> None:
+        plans = 0
+        for claim in list(self._claims):
+            is_due = claim in self._claims and now >= claim.planned_at + _RETRY_TIME
+            if is_due and plans < _MOST_PLANS_PER_STEP:
+                claim.planned_at = now
+                plans += self._mend(claim, yard, claim.claimant in stalled)
+        for name in dict.fromkeys([*yard.blockers.urgent, *stalled]):
+            is_due = name not in self._retreats and now >= self._next_try.get(name, -math.inf)
+            if is_due and plans < _MOST_PLANS_PER_STEP:
+                plans += self._grant(now, name, yard, name in stalled)
+
+    def _mend(self, claim: Claim, yard: Yard, is_stalled: bool) -> bool:
+        """Plan a claim anew if further robots are in its way. Return whether that took a plan."""
+        yard = _after(self._claims[: self._claims.index(claim)], yard)
+        asked = to_ask(yard, claim.claimant, is_stalled, claim.members)
+        if set(asked) <= dict(claim.moves).keys() and not claim.has_intruders(yard):
+            return False
+        plan = planned(yard, claim.claimant, asked, claim.fork)
+        if not plan.has_failed:
+            claim.take(plan)
+            members = claim.members
+            self._claims = [c for c in self._claims if c is claim or members.isdisjoint(c.members)]
+        return True
+
+    def _grant(self, now: float, name: str, yard: Yard, is_stalled: bool) -> bool:
+        """Make a claim for a robot or its rival, if one helps. Return whether that took a plan."""
+        busy, route, urgent = self.involved(), yard.routes[name], yard.blockers.urgent.get(name)
+        reach = _HOLD_UP_RANGE * route.world.robot.radius
+        is_stalled &= all(math.dist(route.position, yard.routes[b].position) > reach for b in busy)
+        if name in busy or not (is_stalled or (urgent and urgent[0] not in busy)):
+            return False
+        yard = _after(self._claims, yard)
+        plan = best_plan(yard, name, to_ask(yard, name, is_stalled))
+        # With nobody to move, a claim still stops a stalled robot from swerving, and can lapse.
+        # But where other claims take up the room, it is better to try again later.
+        if plan.moves or (is_stalled and not (plan.has_failed and self._claims)):
+            self._claims.append(Claim(now, plan, yard.routes[plan.claimant]))
+        else:
+            self._next_try[name] = now + _RETRY_TIME
+        return True
 
 
-def _to_ask(yard: Yard, name: str, blockers: Sequence[str], is_stalled: bool) -> list[str]:
-    """Return the robots that must leave a robot's way, up to the first that cannot be moved."""
-    crowd, row = yard.crowd, yard.crowd.lineup.rows[name]
-    rows, along = Lane(row, yard.routes[name].line()).occupants(crowd, crowd.centres)
-    is_near = is_stalled & (along < _ASKING_RANGE * (crowd.radii[rows] + crowd.radii[row]) / 2)
-    reached = takewhile(lambda i: yard.is_movable[rows[i]] or is_near[i], range(len(rows)))
-    names = {crowd.lineup.names[rows[i]]: is_near[i] for i in reached if yard.is_movable[rows[i]]}
-    return [other for other, is_close in names.items() if is_close or other in blockers]
-
-
-def _has_intruders(yard: Yard, claim: Claim) -> bool:
-    crowd = yard.crowd
-    members = [crowd.lineup.rows[name] for name in claim.members]
-    occupants = (lane.occupants(crowd, crowd.centres)[0] for lane in claim.lanes(crowd)[:-1])
-    return any(yard.is_movable[np.setdiff1d(rows, members)].any() for rows in occupants)
-
-
-def _planned(yard: Yard, name: str, asked: Sequence[str], fork: Fork | None) -> Shunting | None:
-    plan = Shunting(yard, name)
-    if fork is not None and not plan.change_places(fork):
-        return None
-    plan.clear(asked)
-    return plan
-
-
-def _best_plan(yard: Yard, name: str, asked: Sequence[str], blockers: Blockers) -> Shunting:
-    """A robot pushes its rival aside, or is pushed by it, or else they change places at a fork."""
-    plans = [own := Shunting(yard, name)]
-    own.clear(asked)
-    if not asked or asked[0] not in blockers.urgent.get(name, ()):
-        return own
-    rival = asked[0]
-    theirs = _to_ask(yard, rival, blockers.urgent.get(rival, ()), False)
-    if theirs[:1] == [name]:
-        plans.append(Shunting(yard, rival))
-        plans[-1].clear(theirs)
-    if all(plan.blocked_by for plan in plans):
-        for one, other, others in ((name, rival, asked), (rival, name, theirs)):
-            for fork in islice(Shunting(yard, one).forks(other), _MOST_FORKS):
-                if plan := _planned(yard, one, others, fork):
-                    plans.append(plan)
-                    if not plan.blocked_by:
-                        break
-    return min(plans, key=lambda plan: (plan.has_failed, plan.blocked_by, plan.cost, plan.claimant))
+def _after(claims: Sequence[Claim], yard: Yard) -> Yard:
+    """Return what these claims leave for a newer one to work with."""
+    is_movable, rows = yard.is_movable.copy(), yard.crowd.lineup.rows
+    is_movable[[rows[name] for claim in claims for name in claim.members]] = False
+    lanes = [lane for claim in claims for lane in claim.lanes(yard.crowd)]
+    return yard._replace(is_movable=is_movable, reserved=lanes)

@@ -65,11 +65,12 @@ class Route:
             self.is_possible, self._leg_start = path is not None, self.position
             self.corners = [] if path is None else as_points(path[:-1])
 
-    def _is_off_leg(self, near: float) -> bool:
+    def _seen_from_leg(self) -> tuple[float, float]:
+        """Return the share of the present leg that is done, and how far off it the robot is."""
         start = complex(*self._leg_start)
         leg, offset = complex(*self.aim) - start, complex(*self.position) - start
-        along = min(max((offset / leg).real, 0), 1) if leg else 0
-        return abs(offset - along * leg) > near
+        share = min(max((offset / leg).real, 0), 1) if leg else 1
+        return share, abs(offset - share * leg)
 
 
 def lines_through(paths: Sequence[Sequence[Point]]) -> Floats:
@@ -101,10 +102,11 @@ def _keep_on_course(roadmap: Roadmap, routes: list[Route], near: float) -> None:
         if sees_beyond:
             route._leg_start = route.position
             del route.corners[0]
-        elif math.dist(route.position, route.aim) < near:
+        elif math.dist(route.position, route.aim) < near or route._seen_from_leg()[0] == 1:
+            # A fast robot may miss a corner by more, and must not circle round it.
             route._leg_start = route.corners.pop(0)
     # Legs graze the walls' clearance, so being slightly off one can hide its end.
-    astray = [route for route in routes if route._is_off_leg(near)]
+    astray = [route for route in routes if route._seen_from_leg()[1] > near]
     for route, sees_aim in zip(astray, see(astray, 1), strict=True):
         if not sees_aim:
             route.plan()

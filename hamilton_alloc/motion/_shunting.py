@@ -23,14 +23,21 @@ from ._route import Route
 _MOST_TRIES = 40
 
 
+class Blockers(NamedTuple):
+    """The robots that will not leave others' routes by driving on."""
+
+    pairs: Collection[Pair]  # Each route's robot, and its blocker.
+    urgent: Mapping[str, Sequence[str]]  # Those that are near and will not swap, nearest first.
+
+
 class Yard(NamedTuple):
     """What a plan must work with."""
 
     crowd: Crowd
     routes: Mapping[str, Route]
-    lasting: Collection[Pair]  # The second robot will not leave the first's route by driving on.
+    blockers: Blockers
     is_movable: Bools  # For each of the crowd's discs.
-    reserved: Sequence[Lane]  # Nobody may park on these.
+    reserved: Sequence[Lane] = ()  # Nobody may park on these.
 
 
 class Move(NamedTuple):
@@ -103,9 +110,11 @@ class Shunting:
         lanes = [Lane(self._row, route.line()) for route in (self.way, towards)]
         speed = own.world.robot.max_speed
         self.cost += float(_loss(own.remaining / speed, 2 * back.remaining / speed))
-        return self._drive(self._row, back, lanes, [rival]) and self._push(
-            rival, lanes, [self._row]
-        )
+        is_back = self._drive(self._row, back, lanes, [rival])
+        if is_back and self._push(rival, lanes, [self._row]):
+            return True
+        self.moves, self.blocked_by, self.cost = [], len(self._names), np.inf
+        return False
 
     def forks(self, rival: str) -> Iterator[Fork]:
         """Yield the spots that the claimant may back off to from a rival, nearest first.
@@ -142,7 +151,7 @@ class Shunting:
         """Move a robot off all the lanes, without passing those that push it."""
         # One that is going the claimant's way may stay ahead of it, or it would have to pass later.
         is_leading = len(pushers) > 1 and self.fork is None
-        is_leading &= (self.claimant, self._names[row]) not in self._yard.lasting
+        is_leading &= (self.claimant, self._names[row]) not in self._yard.blockers.pairs
         for spot, cost in self._spots(row, lanes, pushers, is_leading):
             route = self._route(row, spot)
             if len(pushers) == 1 and self._is_cut_off(row, spot, lanes):

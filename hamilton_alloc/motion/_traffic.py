@@ -10,8 +10,9 @@ from ._encounters import Encounters, Obstruction
 from ._journeys import Journeys
 from ._narrows import Narrows
 from ._reservations import Pair, Wait, waits
-from ._right_of_way import Blockers, RightOfWay
+from ._right_of_way import RightOfWay
 from ._route import Route
+from ._shunting import Blockers
 from ._swaps import Swaps
 from .world import World
 
@@ -61,12 +62,13 @@ class Traffic:
         waiting = right_of_way.waits(now, crowd, moving | aside)
         idle = {*journeys.stalled(now, 4), *aside}
         if touches := {pair: way for pair, way in met.touches.items() if idle.isdisjoint(pair)}:
-            turns = waits(moving, touches, met.would_block, _halted(waiting, routes))
+            held_up = [name for name, wait in waiting.items() if wait.halts(routes[name])]
+            turns = waits(moving, touches, met.would_block, held_up)
             for name in turns.keys() - settled:
                 options = [turns[name], waiting.get(name, turns[name])]
                 waiting[name] = min(options, key=lambda wait: wait.allowance)
 
-        halted = _halted(waiting, routes)
+        halted = [name for name, wait in waiting.items() if wait.halts(routes[name])]
         made_way_for = right_of_way.made_way_for()
         journeys.headway.excuse(now, [lineup.rows[name] for name in (*halted, *made_way_for)])
         own_swaps = [pair for pair in swaps if crowd.drives(pair[0])]
@@ -100,8 +102,3 @@ class Traffic:
             if is_near and (robot in stalled or not self.swaps.are_likely(crowd, robot, blocker)):
                 blockers.setdefault(robot, []).append(blocker)
         return Blockers({each[:2] for each in met.lasting}, blockers)
-
-
-def _halted(waiting: Mapping[str, Wait], routes: Mapping[str, Route]) -> list[str]:
-    """An allowance of under a radius is as good as a stop."""
-    return [n for n, wait in waiting.items() if wait.allowance <= routes[n].world.robot.radius]

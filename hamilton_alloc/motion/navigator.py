@@ -108,7 +108,7 @@ class Navigator:
         route = aside or self._journeys.routes.get(name)
         if route is None or not route.is_possible:
             return None
-        must_wait = wait is not None and wait.allowance <= route.world.robot.radius
+        must_wait = wait is not None and wait.halts(route)
         return Course(route.aim, route.goal, aside is not None, must_wait)
 
     def has_room(self, name: str, start: Floats, ends: Floats) -> Bools:

@@ -60,3 +60,13 @@ def scattered(seed, adapters=1):
     cells = np.column_stack([x, y]) + 0.5
     starts, goals = (random.permutation(cells[free.contains(cells)])[:6] for _ in range(2))
     return Drive([LARGE, LARGE, SMALL] * 2, free, starts, goals, seed, adapters)
+
+
+@pytest.mark.parametrize("adapters", [1, 2])
+@pytest.mark.seeds(0, 40)
+def test_robots_reach_any_goals_on_generated_floors(seed, adapters):
+    scattered(seed, adapters).assert_all_arrive()
+
+
+def test_a_small_fast_robot_does_not_circle_round_a_corner_that_it_missed():
+    scattered(1).assert_all_arrive(60)

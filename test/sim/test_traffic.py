@@ -1,6 +1,5 @@
 """Whole fleets in lanes, dead ends and single doors."""
 
-import json
 from statistics import median
 
 import numpy as np
@@ -9,22 +8,48 @@ import pytest
 from hamilton_alloc.coordination.messages import Exchange
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
-from support.layouts import ROBOT, generated
+from support.layouts import ROBOT, generated, long_shelves, with_two_kinds
 from support.maps import public_map
 from support.scenarios import Run
 
 pytestmark = pytest.mark.slow
 
+ALL_FLAWS = {
+    "position_noise": 0.03,
+    "heading_noise": 0.03,
+    "delay": 0.3,
+    "max_acceleration": 0.5,
+    "dead_band": 0.05,
+}
+
+
+class RunWithoutSwaps(Run):
+    """Nobody hears the adapters' proposals, as if all teams were external."""
+
+    def _send(self, sender, message, now):
+        if not isinstance(message, Exchange):
+            super()._send(sender, message, now)
+
 
 def slowdown(run):
-    """Settle, and return the time taken over that of the longest way from a start to an end."""
+    """Settle, and return the time taken over the longest that a robot would have needed alone."""
     run.settle(limit=400)
     run.assert_nothing_was_touched()
-    world = run.scenario.world
-    ends = zip(run.scenario.starting_poses[:, :2], run.bodies.poses[:, :2], strict=True)
-    paths = (np.vstack([start, world.roadmap.path(start, end)]) for start, end in ends)
-    longest = max(np.linalg.norm(np.diff(path, axis=0), axis=1).sum() for path in paths)
-    return run.time / (longest / world.robot.max_speed)
+    scenario, times = run.scenario, []
+    for robot, start in zip(scenario.robots, scenario.starting_poses[:, :2], strict=True):
+        world = scenario.kinds.world_of(robot)
+        path = np.vstack([start, world.roadmap.path(start, run.position(robot))])
+        times.append(np.linalg.norm(np.diff(path, axis=0), axis=1).sum() / world.robot.max_speed)
+    return run.time / max(times)
+
+
+def identical(content):
+    return content
+
+
+def mixed(content):
+    """The small robots are the slower ones for four seeds, and the faster for the next four."""
+    return with_two_kinds(content, small_speed=(0.7, 1.4)[content["seed"] // 4 % 2])
 
 
 def test_generated_layouts_drain_within_twice_the_free_driving_time(thorough):
@@ -32,6 +57,35 @@ def test_generated_layouts_drain_within_twice_the_free_driving_time(thorough):
     assert median(slowdown(Run(generated(seed))) for seed in seeds) < 2
 
 
+def test_so_do_they_with_two_kinds_of_robot(thorough):
+    seeds = range(200) if thorough else (12, 13)
+    assert median(slowdown(Run(mixed(generated(seed)))) for seed in seeds) < 2
+
+
+@pytest.mark.parametrize("adapters", [1, 2])
+@pytest.mark.parametrize("fleet", [identical, mixed])
+@pytest.mark.seeds(0, 20)
+def test_generated_layouts_drain_without_swaps(fleet, adapters, seed):
+    run = RunWithoutSwaps(fleet(generated(seed)), adapters=adapters)
+    run.settle(limit=400)
+    run.assert_nothing_was_touched()
+
+
+@pytest.mark.seeds(0, 20)
+def test_noisy_and_late_robots_of_two_kinds_drain(seed):
+    run = Run(mixed(generated(seed)) | {"simulation": ALL_FLAWS})
+    run.settle(limit=400)
+    run.assert_nothing_was_touched()
+
+
+@pytest.mark.parametrize("fleet", [identical, mixed])
+def test_fleets_drain_between_long_shelves(fleet, thorough):
+    if not thorough:
+        pytest.skip("needs --thorough")
+    assert median(slowdown(Run(fleet(long_shelves(seed)))) for seed in range(20)) < 2
+
+
+@pytest.mark.parametrize("fleet", [identical, mixed])
 @pytest.mark.parametrize(
     ("name", "width", "height", "sizes"),
     [
@@ -41,7 +95,9 @@ def test_generated_layouts_drain_within_twice_the_free_driving_time(thorough):
         ("maze-32-32-2", 32, 32, (40, 15, 35, 10)),
     ],
 )
-def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, thorough, write):
+def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, fleet, thorough, write):
+    if fleet is mixed and not thorough:
+        pytest.skip("needs --thorough")
     corners = [(x, y) for y in (0, height / 2) for x in (0, width / 2)]
     teams = [
         {
@@ -53,7 +109,7 @@ def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, thoro
         for i, (x, y) in enumerate(corners)
     ]
     content = {"robot": ROBOT, "world": {"map": str(public_map(name))}, "teams": teams}
-    files = (write(json.dumps(content | {"seed": seed})) for seed in range(20 if thorough else 1))
+    files = (write(fleet(content | {"seed": seed})) for seed in range(20 if thorough else 1))
     assert median(slowdown(Run(load_scenario(file))) for file in files) < 2
 
 
@@ -111,6 +167,19 @@ def test_teams_that_cannot_trade_take_the_lane_in_turns(adapters):
 def test_robots_that_cannot_swap_get_out_of_a_lane_that_both_are_in():
     run = Run(one_lane([[14, 3]], [[8, 3]], edges=[]))
     run.settle()
+    assert_all_are_home(run)
+
+
+@pytest.mark.parametrize(("adapters", "flaws"), [(1, {}), (2, ALL_FLAWS)], ids=["ideal", "flawed"])
+def test_robots_of_two_kinds_that_meet_in_a_lane_get_past_each_other(adapters, flaws):
+    content = one_lane([[15, 3]], [[12, 3]], edges=[], simulation=flaws)
+    content["kinds"] = {"large": {}, "small": {"radius": 0.2, "max_speed": 1.4}}
+    for team, kind in zip(content["teams"], content["kinds"], strict=True):
+        team["robots"][0]["kind"] = kind
+    run, heard = Run(content, adapters=adapters), []
+    run.listeners.append(heard.append)
+    run.settle(limit=60)
+    assert not any(isinstance(message, Exchange) for message in heard)
     assert_all_are_home(run)
 
 
