@@ -1,151 +1,145 @@
-"""Resolves deadlocks that keeping right cannot, such as two robots in one doorway.
+"""Gets robots past each other where neither keeping right, taking turns nor swapping will.
 
-A robot that makes no headway claims right of way. Robots in its path step aside and wait
-until it has passed, and so do robots in their paths. An older claim beats a newer one.
-A claim that gets nowhere lapses, so that another robot has its turn, and its robot backs off.
+A robot claims right of way when it sees that another will not leave its lane, or when it makes no
+headway. An older claim beats a newer one, so the oldest is never interrupted. One that gets
+nowhere all the same lapses, and its robot backs off.
+
+Every adapter works out the claims of all robots, and moves its own. If another's robots do
+something else, the claim is made anew from where they then are.
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import shapely
 
-from ..arrays import Point, as_points
-from ..ground.region import Region
+from ._claim import Claim
+from ._crowd import Crowd
+from ._journeys import Journeys
+from ._plans import best_plan, planned, to_ask
+from ._precedence import waits_for
+from ._reservations import Wait
 from ._retreats import Retreats
-from ._route import Route, advance
-from .fixed_robots import FixedRobots
-from .world import World
+from ._route import Route
+from ._shunting import Blockers, Yard
 
-# In robot radii: how near a robot must be to be asked to move, and to share a hold-up.
-_ASKING_RANGE = 5
+# In robot radii: stalled robots that are nearer to each other than this share one hold-up.
 _HOLD_UP_RANGE = 10
-
-
-@dataclass
-class _Aside:
-    route: Route
-    until_remaining: float  # Wait until the claimant has only this far left to go.
-
-
-@dataclass
-class _Claim:
-    claimant: str
-    route: Route
-    since: float
-    aside: dict[str, _Aside] = field(default_factory=dict)
+# Seconds between plans for one robot, and a limit that keeps the control loop on time.
+_RETRY_TIME = 1.0
+_MOST_PLANS_PER_STEP = 2
 
 
 class RightOfWay:
-    def __init__(self, world: World) -> None:
-        robot = world.robot
-        self._world = world
-        self._claims: list[_Claim] = []
-        self._lapsed_at: dict[str, float] = {}
-        self.patience = 1 + math.pi / robot.max_turn_rate + 2 * robot.radius / robot.max_speed
-        """How long a robot may make no headway before it counts as blocked."""
-        self._retreats = Retreats(world, self.patience)
+    def __init__(self) -> None:
+        self._claims: list[Claim] = []
+        self._retreats = Retreats()
+        self._next_try: dict[str, float] = {}
+        self._deaf_until: dict[str, float] = {}
 
-    def step(
-        self, now: float, routes: dict[str, Route], under_way: set[str], fixed: FixedRobots
-    ) -> dict[str, Route]:
-        """Return the routes that robots must follow in place of their own."""
-        self._claims = [
-            claim for claim in self._claims if self._goes_on(claim, now, routes, under_way)
-        ]
-        self._grant_claims(now, routes, under_way)
-        for claim in list(self._claims):
-            if claim in self._claims:
-                self._clear_the_way(claim, now, routes, fixed)
-        aside = {name: each.route for claim in self._claims for name, each in claim.aside.items()}
-        return self._retreats.step(now, routes, under_way) | aside
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._claims or self._retreats)
 
     def involved(self) -> set[str]:
-        return {name for claim in self._claims for name in (claim.claimant, *claim.aside)}
+        return {name for claim in self._claims for name in claim.members}
 
-    def _goes_on(
-        self, claim: _Claim, now: float, routes: dict[str, Route], under_way: set[str]
-    ) -> bool:
-        if claim.claimant not in under_way or routes[claim.claimant] is not claim.route:
+    def made_way_for(self) -> dict[str, str]:
+        return {name: claim.claimant for claim in self._claims for name in claim.aside}
+
+    def step(
+        self, now: float, crowd: Crowd, journeys: Journeys, blockers: Blockers
+    ) -> dict[str, Route]:
+        """Return the routes that robots must follow in place of their own."""
+        self._claims = [each for each in self._claims if self._goes_on(each, now, crowd, journeys)]
+        stalled = sorted(journeys.stalled(now), key=lambda n: (self._next_try.get(n, -math.inf), n))
+        if self._claims or blockers.urgent or stalled:
+            self._plan(now, self._yard(now, crowd, journeys.routes, blockers), stalled)
+        aside = {name: route for claim in self._claims for name, route in claim.aside.items()}
+        return self._retreats.step(now, crowd, journeys) | aside
+
+    def waits(self, now: float, crowd: Crowd, routes: Mapping[str, Route]) -> dict[str, Wait]:
+        """Return how far robots may go on these routes, before a lane that is needed earlier."""
+        waits = waits_for(self._claims, crowd, routes) if self._claims and routes else {}
+        for claim in self._claims:
+            members = claim.members
+            for name in members & waits.keys():
+                if waits[name].holder not in members and waits[name].halts(routes[name]):
+                    claim.advanced_at = now  # Its turn has not come.
+        return waits
+
+    def _goes_on(self, claim: Claim, now: float, crowd: Crowd, journeys: Journeys) -> bool:
+        routes, lineup = journeys.routes, crowd.lineup
+        if routes.get(claim.claimant) is not claim.route or not claim.members <= routes.keys():
             return False
-        remaining = claim.route.remaining
-        for name, aside in list(claim.aside.items()):
-            if name not in routes or remaining < aside.until_remaining:
-                del claim.aside[name]
-                continue
-            advance([(aside.route, routes[name].position)], now, self._world.robot.radius / 2)
-            routes[name].restart_clock(now)
-        if not claim.aside and claim.route.advanced_at > claim.since + self.patience:
+        claim.follow(now, crowd, routes)
+        is_under_way = claim.fork is not None or journeys.is_under_way[lineup.rows[claim.claimant]]
+        if claim.is_passed or not is_under_way or not claim.is_followed:
             return False
-        members = [claim.route, *(aside.route for aside in claim.aside.values())]
-        if now - max(claim.since, *(route.advanced_at for route in members)) < 2 * self.patience:
+        patience = max(map(lineup.patience_of, claim.members))
+        if now - claim.advanced_at < 2 * patience:
             return True
-        self._lapsed_at[claim.claimant] = now
-        self._retreats.note_failure(claim.claimant, now, routes)
+        self._next_try[claim.claimant] = now + 1.5 * patience
+        if claim.moves and not crowd.drives(claim.moves[0].robot):
+            self._deaf_until[claim.moves[0].robot] = now + 4 * patience
+        if crowd.drives(claim.claimant):
+            self._retreats.note_failure(claim.claimant, now, crowd, claim.route)
         return False
 
-    def _grant_claims(self, now: float, routes: dict[str, Route], under_way: set[str]) -> None:
-        blocked = [name for name in under_way if now - routes[name].advanced_at > self.patience]
-        lapsed = {name: self._lapsed_at.get(name, -math.inf) for name in blocked}
-        reach = _HOLD_UP_RANGE * self._world.robot.radius
-        for name in sorted(blocked, key=lambda name: (lapsed[name], name)):
-            if now - lapsed[name] < 1.5 * self.patience or name in self._retreats:
-                continue
-            busy = self.involved()
-            if all(math.dist(routes[name].position, routes[b].position) > reach for b in busy):
-                self._claims.append(_Claim(name, routes[name], now))
+    def _yard(
+        self, now: float, crowd: Crowd, routes: Mapping[str, Route], blockers: Blockers
+    ) -> Yard:
+        deaf = {name for name, until in self._deaf_until.items() if now < until}
+        is_movable = np.zeros(len(crowd.centres), dtype=bool)
+        is_movable[[crowd.lineup.rows[name] for name in routes.keys() - deaf]] = True
+        return Yard(crowd, routes, blockers, is_movable)
 
-    def _clear_the_way(
-        self, claim: _Claim, now: float, routes: dict[str, Route], fixed: FixedRobots
-    ) -> None:
-        robot, rank = self._world.robot, self._claims.index(claim)
-        exempt = {name for c in self._claims[: rank + 1] for name in (c.claimant, *c.aside)}
-        for mover in [claim.route, *(aside.route for aside in claim.aside.values())]:
-            if mover.remaining < robot.radius / 2 and mover is not claim.route:
-                continue
-            for name, route in routes.items():
-                if (
-                    name not in exempt
-                    and math.dist(route.position, mover.position) < _ASKING_RANGE * robot.radius
-                    and self._is_in_the_way(route.position, mover)
-                    and (aside := self._step_aside(name, mover, claim, now, routes, fixed))
-                ):
-                    self._claims = [other for other in self._claims if other.claimant != name]
-                    for other in self._claims:
-                        other.aside.pop(name, None)
-                    claim.aside[name] = aside
-                    return  # One search per step keeps the control loop on time.
+    def _plan(self, now: float, yard: Yard, stalled: Sequence[str]) -> None:
+        plans = 0
+        for claim in list(self._claims):
+            is_due = claim in self._claims and now >= claim.planned_at + _RETRY_TIME
+            if is_due and plans < _MOST_PLANS_PER_STEP:
+                claim.planned_at = now
+                plans += self._mend(claim, yard, claim.claimant in stalled)
+        for name in dict.fromkeys([*yard.blockers.urgent, *stalled]):
+            is_due = name not in self._retreats and now >= self._next_try.get(name, -math.inf)
+            if is_due and plans < _MOST_PLANS_PER_STEP:
+                plans += self._grant(now, name, yard, name in stalled)
 
-    def _is_in_the_way(self, position: Point, mover: Route) -> bool:
-        line, point = mover.line(), shapely.Point(position)
-        return line.distance(point) < 2 * self._world.robot.guard and line.project(point) > 0
+    def _mend(self, claim: Claim, yard: Yard, is_stalled: bool) -> bool:
+        """Plan a claim anew if further robots are in its way. Return whether that took a plan."""
+        yard = _after(self._claims[: self._claims.index(claim)], yard)
+        asked = to_ask(yard, claim.claimant, is_stalled, claim.members)
+        if set(asked) <= dict(claim.moves).keys() and not claim.has_intruders(yard):
+            return False
+        plan = planned(yard, claim.claimant, asked, claim.fork)
+        if not plan.has_failed:
+            claim.take(plan)
+            members = claim.members
+            self._claims = [c for c in self._claims if c is claim or members.isdisjoint(c.members)]
+        return True
 
-    def _step_aside(
-        self,
-        name: str,
-        mover: Route,
-        claim: _Claim,
-        now: float,
-        routes: dict[str, Route],
-        fixed: FixedRobots,
-    ) -> _Aside | None:
-        """Find the nearest spot off the claim's paths that does not lie beyond the mover."""
-        robot, position = self._world.robot, routes[name].position
-        path = claim.route.line()
-        spots = [aside.route.goal for aside in claim.aside.values()]
-        spots += [
-            route.position for n, route in routes.items() if n != name and n not in claim.aside
-        ]
-        taken = shapely.union_all([path, mover.line(), shapely.multipoints(spots)])
-        taken = taken.buffer(2.2 * robot.clearance, quad_segs=3)
-        behind = shapely.multipoints([mover.position, claim.route.position])
-        keep_out = behind.buffer(2 * robot.guard).union(fixed.keep_out)
-        for area in self._world.surroundings(np.array([position]), keep_out):
-            spare = area.geometry.difference(taken)
-            if spare.area > 0:
-                spot = as_points(Region(spare).nearest(np.array([position])))[0]
-                passed = max(path.project(shapely.points([spot, position]))) + 3 * robot.radius
-                route = Route(self._world.roadmap_of(area), position, spot, now)
-                return _Aside(route, path.length - passed)
-        return None
+    def _grant(self, now: float, name: str, yard: Yard, is_stalled: bool) -> bool:
+        """Make a claim for a robot or its rival, if one helps. Return whether that took a plan."""
+        busy, route, urgent = self.involved(), yard.routes[name], yard.blockers.urgent.get(name)
+        reach = _HOLD_UP_RANGE * route.world.robot.radius
+        is_stalled &= all(math.dist(route.position, yard.routes[b].position) > reach for b in busy)
+        if name in busy or not (is_stalled or (urgent and urgent[0] not in busy)):
+            return False
+        yard = _after(self._claims, yard)
+        plan = best_plan(yard, name, to_ask(yard, name, is_stalled))
+        # With nobody to move, a claim still stops a stalled robot from swerving, and can lapse.
+        # But where other claims take up the room, it is better to try again later.
+        if plan.moves or (is_stalled and not (plan.has_failed and self._claims)):
+            self._claims.append(Claim(now, plan, yard.routes[plan.claimant]))
+        else:
+            self._next_try[name] = now + _RETRY_TIME
+        return True
+
+
+def _after(claims: Sequence[Claim], yard: Yard) -> Yard:
+    """Return what these claims leave for a newer one to work with."""
+    is_movable, rows = yard.is_movable.copy(), yard.crowd.lineup.rows
+    is_movable[[rows[name] for claim in claims for name in claim.members]] = False
+    lanes = [lane for claim in claims for lane in claim.lanes(yard.crowd)]
+    return yard._replace(is_movable=is_movable, reserved=lanes)

@@ -87,3 +87,31 @@ def generated(seed):
     robot = ROBOT | {"model": ("unicycle", "holonomic")[seed // 4 % 4 == 3]}
     world = {"bounds": [0, 0, width, height], "obstacles": obstacles}
     return {"seed": seed, "robot": robot, "world": world, "teams": teams}
+
+
+def long_shelves(seed):
+    """Seven lanes of 1 m, with cross aisles as narrow every 25 m, and four teams in a row."""
+    shelves = [[x, y, x + 24, y + 2] for x in (1, 26, 51) for y in range(1, 19, 3)]
+    teams = [
+        {
+            "name": name,
+            "robots": size,
+            "weight": weight,
+            "region": {"rectangle": [x, 0, x + 19, 19]},
+        }
+        for name, size, weight, x in zip(
+            "abcd", (16, 3, 10, 1), (1, 4, 1, 8), range(0, 76, 19), strict=True
+        )
+    ]
+    world = {"bounds": [0, 0, 76, 19], "obstacles": [{"rectangle": each} for each in shelves]}
+    return {"seed": seed, "robot": ROBOT, "world": world, "teams": teams}
+
+
+def with_two_kinds(content, small_speed):
+    """Make about half of every team's robots smaller, and give those another speed."""
+    teams = []
+    for i, team in enumerate(content["teams"]):
+        small = (team["robots"] + i % 2) // 2
+        teams.append(team | {"robots": {"large": team["robots"] - small, "small": small}})
+    kinds = {"large": {}, "small": {"radius": 0.2, "max_speed": small_speed}}
+    return content | {"kinds": kinds, "teams": teams}
