@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Point
 from ..errors import InputError
+from ._buffers import buffered
 
 _CHORDS_PER_QUARTER_TURN = 4
 
@@ -25,8 +26,12 @@ class Region:
         polygons = [piece for piece in pieces if piece.area > 0]
         if not polygons:
             raise InputError("the region is empty")
+        if geometry.geom_type == "GeometryCollection":  # Only there may the parts overlap.
+            joined = shapely.union_all(polygons)
+        else:
+            joined = shapely.MultiPolygon(polygons) if len(polygons) > 1 else polygons[0]
         # A canonical vertex order makes results independent of how the outline was written.
-        canonical = shapely.normalize(shapely.remove_repeated_points(shapely.union_all(polygons)))
+        canonical = shapely.normalize(shapely.remove_repeated_points(joined))
         self.geometry: shapely.Geometry = canonical
         shapely.prepare(self.geometry)
 
@@ -82,12 +87,15 @@ class Region:
 
     def shrunk(self, clearance: float) -> Region:
         """Return the part that is at least `clearance` from every edge."""
-        # Corners are rounded by chords, which must not cut into the clearance.
-        distance = clearance / math.cos(1.5 * math.pi / (4 * _CHORDS_PER_QUARTER_TURN))
-        inner = self.geometry.buffer(-distance, quad_segs=_CHORDS_PER_QUARTER_TURN)
+        inner = buffered(self.geometry, -padded(clearance), quad_segs=_CHORDS_PER_QUARTER_TURN)
         if inner.is_empty:
             raise InputError(f"no point of the region is {clearance:g} m clear of its edges")
         return Region(inner)
+
+
+def padded(clearance: float) -> float:
+    """Return how far `shrunk` moves an edge. The chords that round a corner must keep clear too."""
+    return clearance / math.cos(1.5 * math.pi / (4 * _CHORDS_PER_QUARTER_TURN))
 
 
 def _simple_polygon(corners: ArrayLike, name: str) -> shapely.Polygon:

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Delaunay, KDTree
 
 from ..arrays import Bools, Floats, Ints, norm
+from ._buffers import buffered
 from .region import Region
 
 _MOST_INNER_NODES = 2500
@@ -27,7 +28,7 @@ class Roadmap:
     def __init__(self, area: Region, detail: float) -> None:
         self.area = area
         self._detail = detail
-        self._sight = area.geometry.buffer(2 * detail, join_style="mitre")
+        self._sight = buffered(area.geometry, 2 * detail, join_style="mitre")
         shapely.prepare(self._sight)
         self._trees: dict[int, Ints] = {}
 

@@ -1,0 +1,42 @@
+"""Grows or shrinks a shape. GEOS takes a time of holes times sides, so large ones go in tiles."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats
+
+_MANY_POINTS = 20_000
+_POINTS_PER_TILE = 3000
+_MITRE_LIMIT = 5  # In distances. It is Shapely's default.
+
+
+def buffered(shape: shapely.Geometry, distance: float, **style: Any) -> shapely.Geometry:
+    if shapely.get_num_coordinates(shape) <= _MANY_POINTS:
+        return shape.buffer(distance, **style)
+    reach = abs(distance) * (_MITRE_LIMIT if style.get("join_style") == "mitre" else 1)
+    tiles = _tiles(shape, np.array(shape.bounds), 3 * reach)
+    # The parts overlap, so that rounding leaves no crack between them.
+    parts = [part.buffer(distance, **style) & _box(bounds, reach) for part, bounds in tiles]
+    return shapely.union_all([each for each in shapely.get_parts(parts) if each.area > 0])
+
+
+def _tiles(
+    shape: shapely.Geometry, bounds: Floats, margin: float
+) -> list[tuple[shapely.Geometry, Floats]]:
+    """Halve the bounds again and again. Return each tile's part of the shape, with a margin."""
+    size = bounds[2:] - bounds[:2]
+    if shapely.get_num_coordinates(shape) <= _POINTS_PER_TILE or size.max() < 8 * margin:
+        return [(shape, bounds)]
+    axis, tiles = int(size.argmax()), []
+    for side in (axis, axis + 2):
+        half = bounds.copy()
+        half[side] = bounds[axis] + size[axis] / 2
+        parts = [part for part in shapely.get_parts(shape & _box(half, margin)) if part.area > 0]
+        tiles += _tiles(shapely.MultiPolygon(parts), half, margin)
+    return tiles
+
+
+def _box(bounds: Floats, margin: float) -> shapely.Polygon:
+    return shapely.box(*(bounds[:2] - margin), *(bounds[2:] + margin))

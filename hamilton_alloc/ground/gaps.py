@@ -1,0 +1,66 @@
+"""Closes the gaps that a robot cannot pass, and leaves the rest of the floor as it is.
+
+Shrinking the floor and growing it again would not do. That rounds off the corners of rooms, and
+the two sides of a slit in a thin wall grow back together.
+"""
+
+import math
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from ..arrays import Floats, cross, dot, norm
+from ..errors import InputError
+from ._sides import STRAIGHT, Sides
+from .region import Region, padded
+
+_BAR_THICKNESS = 1e-3  # In clearances.
+
+
+def with_gaps_closed(free: Region, clearance: float) -> Region:
+    """Bar every gap that `free.shrunk(clearance)` does not lead through."""
+    gaps = _gaps(Sides.of(free), 2 * padded(clearance))
+    if len(gaps) == 0:
+        return free
+    bars = shapely.buffer(
+        shapely.linestrings(gaps), _BAR_THICKNESS * clearance / 2, cap_style="square"
+    )
+    parts = shapely.get_parts(free.geometry.difference(shapely.union_all(bars)))
+    roomy = parts[shapely.area(parts) > math.pi * clearance**2]
+    if len(roomy) == 0:
+        raise InputError(f"no point of the floor is {clearance:g} m clear of its edges")
+    return Region(shapely.multipolygons(roomy))
+
+
+def _gaps(sides: Sides, width: float) -> Floats:
+    """Return the lines across the floor that are under `width`, and shorter than any beside them.
+
+    Each runs from a corner to the nearest point of some side.
+    """
+    corners = sides.at_corners()
+    index = shapely.STRtree(shapely.linestrings(np.stack([sides.start, sides.end], axis=1)))
+    pairs = index.query(shapely.box(*(corners.start - width).T, *(corners.start + width).T))
+    corner = Sides(*(part[pairs[0]] for part in corners))
+    side = Sides(*(part[pairs[1]] for part in sides))
+
+    foot = dot(corner.start - side.start, side.along)
+    across = side.start + np.maximum(foot, 0)[:, None] * side.along - corner.start
+    length = norm(across)
+    slack = STRAIGHT * length
+    is_gap = (STRAIGHT * width < length) & (length <= width)
+    is_gap &= (dot(across, corner.before) >= -slack) & (dot(across, corner.along) <= slack)
+    # A side's far end is left to the side that starts there.
+    is_gap &= (foot < norm(side.end - side.start)) & (
+        (foot > 0) | (dot(across, side.before) <= slack)
+    )
+    is_gap &= np.maximum(cross(across, side.along), cross(across, side.before)) > 0
+    gaps = np.stack([corner.start, corner.start + across], axis=1)[is_gap]
+
+    # Where another wall comes nearer to a line's middle, the gaps to that wall are enough.
+    clear = KDTree(sides.start).query(gaps.mean(axis=1))[0]
+    gaps = gaps[clear > 0.499 * length[is_gap]]
+    # A line between two corners has been found from both.
+    return gaps[
+        np.unique(np.rint(gaps.mean(axis=1) / (1e-6 * width)), axis=0, return_index=True)[1]
+    ]
