@@ -7,6 +7,7 @@ __path__ = extend_path(__path__, __name__)
 
 from ..ground.region import Region
 from ._densities import Density, Function, Gaussian, Mixture, Raster, Uniform
+from ._floor import Floor
 from ._problem import Cells, Coverage
 from ._search import CostCurve, Tessellation
 
@@ -15,6 +16,7 @@ __all__ = [
     "CostCurve",
     "Coverage",
     "Density",
+    "Floor",
     "Function",
     "Gaussian",
     "Mixture",

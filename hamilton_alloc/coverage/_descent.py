@@ -36,7 +36,9 @@ def descend(
     damping = np.ones(len(positions))
     history: deque[tuple[Floats, Floats, Floats]] = deque(maxlen=_MEMORY)
     for _ in range(steps):
-        live = np.flatnonzero(_inner(gradient, lloyd * gradient) / 2 > tolerance * cost)
+        is_promising = _inner(gradient, lloyd * gradient) / 2 > tolerance * cost
+        # Once Lloyd's step has failed too, it would only be tried again.
+        live = np.flatnonzero(is_promising & (damping > 0.02))
         if len(live) == 0:
             break
         step = -_inverse_hessian_times(gradient, lloyd, history) * damping[:, None, None]

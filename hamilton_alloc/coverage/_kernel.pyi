@@ -1,4 +1,7 @@
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..ground.lists import Lists
+from ..ground.paths import Nodes
+from ..ground.trapezoids import Spots
 
 def evaluate(problem: object, robots: int, positions: Floats, cells: Floats, /) -> None: ...
 def descend(
@@ -14,3 +17,10 @@ def grow(
     options: int,
     /,
 ) -> None: ...
+def look(
+    neighbours: Lists, openings: Floats, nodes: Nodes, eyes: Spots, sets: int, viewers: Ints, /
+) -> None: ...
+def spread(
+    links: Lists, lengths: Floats, nodes: int, distances: Floats, starts: Ints, /
+) -> None: ...
+def swap(costs: Floats, unserved: Floats, robots: int, chosen: Ints, totals: Floats, /) -> None: ...

@@ -1,17 +1,21 @@
-"""Hands an objective to the compiled kernel, where there is one."""
+"""Hands the inner loops to the compiled kernel, where there is one."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..ground.lists import Lists
+from ..ground.paths import Nodes, Paths
 from ..ground.region import Region
+from ..ground.trapezoids import Spots
 from ._descent import Evaluation
 from ._objective import Objective
+from ._swaps import swapped
 from ._terms import Term
 
 try:
-    from ._kernel import descend, evaluate, grow
+    from ._kernel import descend, evaluate, grow, look, spread, swap
 
     COMPILED = True
 except ImportError:  # Installed without a compiler, or run from a checkout that is not built.
@@ -30,6 +34,30 @@ def grow_natively(points: Floats, mass: Floats, placed: Floats, draws: Floats) -
 
 def fastest_objective(region: Region, room: Region, terms: Sequence[Term]) -> Objective:
     return (NativeObjective if COMPILED else Objective)(region, room, terms)
+
+
+def fastest_paths(floor: Region) -> Paths:
+    return (NativePaths if COMPILED else Paths)(floor)
+
+
+def fastest_swaps(costs: Floats, unserved: Floats, starts: Ints) -> tuple[Ints, Floats]:
+    if not COMPILED:
+        return swapped(costs, unserved, starts)
+    chosen, totals = np.array(starts, np.intc, order="C"), np.empty(len(starts))
+    swap(costs, unserved, starts.shape[1], chosen, totals)
+    return chosen, totals
+
+
+class NativePaths(Paths):
+    def look(self, viewpoints: Spots, sets: int, nodes: Nodes) -> Ints:
+        floor, viewers = self.trapezoids, np.empty((sets, len(nodes.points)), np.intc)
+        look(floor.neighbours, floor.openings, nodes, viewpoints, sets, viewers)
+        return viewers
+
+    def spread(self, links: Lists, lengths: Floats, direct: Floats) -> tuple[Floats, Ints]:
+        distances, starts = direct.copy(), np.empty(direct.shape, np.intc)
+        spread(links, lengths, direct.shape[1], distances, starts)
+        return distances, starts
 
 
 class NativeObjective(Objective):

@@ -40,6 +40,17 @@ class Objective:
         goals = self.room.nearest(centroids)
         return Evaluation(np.where(has_mass, mass, 0.0), centroids, goals, np.maximum(costs, 0.0))
 
+    def cells(self, positions: Floats) -> Evaluation:
+        """As `evaluate`, for one set of (n, 2) positions, with goals that never raise the cost."""
+        return Evaluation(*(part[0] for part in self.evaluate(positions[None])))
+
+    def prepare(self) -> None:
+        """Do now what the first evaluation would otherwise have to."""
+
+    def longest_detour(self) -> float:
+        """Return a length that no path which bends exceeds, from the room to the density."""
+        return 0.0
+
     def descend(self, starts: Floats, steps: int, tolerance: float) -> tuple[Floats, Floats]:
         """Lower the cost of (sets, n, 2) starts. Return the positions and their costs.
 

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from ..coverage import Coverage, Region
+from ..coverage import Coverage, Density, Region
 from ..motion.world import World
 from ._shapes import read_density
 from ._yaml import Node
 from .files import Files
+from .floors import floor_of
 
 Distance = Literal["straight", "travel"]
 
@@ -23,10 +24,13 @@ class Site:
 
     def read_coverage(self, density: Node | None, files: Files, context: str) -> Coverage:
         if density is None:
-            return Coverage(self.region, room=self.room)
+            return self._coverage(None)
         with density.blamed(context):
-            phi = read_density(density, self.outline, files, context)
-            return Coverage(self.region, phi, room=self.room)
+            return self._coverage(read_density(density, self.outline, files, context))
+
+    def _coverage(self, density: Density | None) -> Coverage:
+        floor = floor_of(self.world) if self.distance == "travel" else None
+        return Coverage(self.region, density, room=self.room, floor=floor, range=self.range)
 
 
 def read_distance(node: Node | None, default: Distance = "straight") -> Distance:

@@ -1,7 +1,7 @@
-/* The native form of an Objective. Each file names the NumPy module that explains its maths,
+/* The inner loops of coverage. Each file names the NumPy module that explains its maths,
  * serves as its reference in the tests, and stands in where this has not been compiled.
  *
- * Everything is in unit coordinates. Only module.c knows of Python, or allocates memory. */
+ * Cells are in unit coordinates. Only module.c knows of Python, or allocates memory. */
 
 #ifndef HAMILTON_ALLOC_KERNEL_H
 #define HAMILTON_ALLOC_KERNEL_H
@@ -162,5 +162,58 @@ typedef struct {
  * `scratch` has room for two numbers for each point of the cloud. */
 void grow(const Cloud *cloud, Point *positions, int placed, int robots, const double *draws,
           int options, double *scratch);
+
+/* sight.c: a floor is cut into trapezoids, as in ground/trapezoids.py. */
+
+/* List k runs from items[first[k]] up to items[first[k + 1]]. */
+typedef struct {
+    const int *first, *items;
+    int count, item_count;
+} Lists;
+
+typedef struct {
+    double x, bottom, top;
+} Opening;
+
+/* The lines of sight between two slopes, which have got as far as the trapezoid `home`. */
+typedef struct {
+    double low, high;
+    int home;
+} Beam;
+
+typedef struct {
+    Lists neighbours, residents;
+    const Opening *openings;
+    const Point *points;
+    int nodes;
+    Beam *beams; /* Scratch space for one more than there are openings. */
+} View;
+
+/* Fill in the nearest eye that sees each node, or -1. */
+void look(const View *view, const Point *eyes, const int *homes, int count, int *viewers);
+
+/* spread.c */
+
+/* Shorten the distances along the links, and fill in the node at which each path starts.
+ * `scratch` has room for two numbers for each list of links. */
+void spread(const Lists *links, const double *lengths, int nodes, double *distances, int *starts,
+            int *scratch);
+
+/* swaps.c */
+
+typedef struct {
+    const double *costs, *unserved; /* By site and piece, and by piece. */
+    int sites, pieces;
+} Table;
+
+/* What a piece costs from the nearest robot, and from the next. */
+typedef struct {
+    double best, second;
+    int robot;
+} Service;
+
+/* Move robots to other sites while that pays, and return the cost. `services` has room for each
+ * piece, and `scratch` for two numbers for each robot. */
+double swap(const Table *table, int *chosen, int robots, Service *services, double *scratch);
 
 #endif

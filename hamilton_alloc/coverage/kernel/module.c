@@ -23,19 +23,44 @@ static void require(bool condition)
         PyErr_SetString(PyExc_ValueError, "the arrays do not fit the kernel");
 }
 
-/* Return an array of doubles as `*count` items of a given size. */
-static void *borrow(PyObject *held, PyObject *array, size_t item, bool writes, int *count)
+/* Return an array as `*count` items of a given size. */
+static void *borrow_as(const char *format, PyObject *held, PyObject *array, size_t item,
+                       bool writes, int *count)
 {
     *count = 0;
     PyObject *view = PyErr_Occurred() ? NULL : hold(held, PyMemoryView_FromObject(array));
     if (!view)
         return NULL;
     const Py_buffer *buffer = PyMemoryView_GET_BUFFER(view);
-    require(strcmp(buffer->format, "d") == 0 && PyBuffer_IsContiguous(buffer, 'C') &&
+    require(strcmp(buffer->format, format) == 0 && PyBuffer_IsContiguous(buffer, 'C') &&
             !(writes && buffer->readonly) && buffer->len % item == 0 &&
             buffer->len / item < MOST_ITEMS);
     *count = PyErr_Occurred() ? 0 : (int)(buffer->len / item);
     return buffer->buf;
+}
+
+static void *borrow(PyObject *held, PyObject *doubles, size_t item, bool writes, int *count)
+{
+    return borrow_as("d", held, doubles, item, writes, count);
+}
+
+/* Return an array of ints, each of which is an index into `limit` things. */
+static int *borrow_indices(PyObject *held, PyObject *array, int limit, bool writes, int *count)
+{
+    int *indices = borrow_as("i", held, array, sizeof(int), writes, count), strays = 0;
+    for (int k = 0, end = *count; k < end; k++)
+        strays |= (indices[k] < 0) | (indices[k] >= limit);
+    require(!strays);
+    return indices;
+}
+
+static Lists read_lists(PyObject *held, PyObject *first, PyObject *items, int limit)
+{
+    Lists lists;
+    lists.items = borrow_indices(held, items, limit, false, &lists.item_count);
+    lists.first = borrow_indices(held, first, lists.item_count + 1, false, &lists.count);
+    require(lists.count-- > 0);
+    return lists;
 }
 
 static void *scratch(PyObject *held, size_t count, size_t item)
@@ -187,10 +212,92 @@ static PyObject *grow_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
     return finish(held);
 }
 
+static PyObject *look_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *ways, *neighbours, *openings, *points, *lists, *residents, *given, *places, *results;
+    PyObject *held;
+    int sets, opening_count, eye_count, home_count, viewer_count;
+    if (!PyArg_ParseTuple(arguments, "(OO)O(O(OO))(OO)iO", &ways, &neighbours, &openings, &points,
+                          &lists, &residents, &given, &places, &sets, &results) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    View view;
+    view.points = borrow(held, points, sizeof(Point), false, &view.nodes);
+    view.residents = read_lists(held, lists, residents, view.nodes);
+    view.neighbours = read_lists(held, ways, neighbours, view.residents.count);
+    view.openings = borrow(held, openings, sizeof(Opening), false, &opening_count);
+    view.beams = scratch(held, opening_count + 1, sizeof(Beam));
+    const Point *eyes = borrow(held, given, sizeof(Point), false, &eye_count);
+    const int *homes = borrow_indices(held, places, view.residents.count, false, &home_count);
+    int *viewers = borrow_as("i", held, results, sizeof(int), true, &viewer_count);
+    require(view.neighbours.count == 2 * view.residents.count &&
+            opening_count == view.neighbours.item_count && home_count == eye_count && sets > 0 &&
+            eye_count % sets == 0 && viewer_count == (double)sets * view.nodes);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (int set = 0, each = eye_count / sets; set < sets; set++)
+            look(&view, eyes + set * each, homes + set * each, each, viewers + set * view.nodes);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
+static PyObject *spread_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *first, *heads, *weights, *given, *results, *held;
+    int nodes, length_count, sets, start_sets;
+    if (!PyArg_ParseTuple(arguments, "(OO)OiOO", &first, &heads, &weights, &nodes, &given,
+                          &results) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    require(nodes > 0);
+    Lists links = read_lists(held, first, heads, nodes);
+    const double *lengths = borrow(held, weights, sizeof(double), false, &length_count);
+    double *distances = borrow(held, given, nodes * sizeof(double), true, &sets);
+    int *starts = borrow_as("i", held, results, nodes * sizeof(int), true, &start_sets);
+    int *space = scratch(held, links.count, 2 * sizeof(int));
+    require(links.count <= nodes && length_count == links.item_count && start_sets == sets);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (size_t set = 0; set < (size_t)sets; set++)
+            spread(&links, lengths, nodes, distances + set * nodes, starts + set * nodes, space);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
+static PyObject *swap_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *costs, *unserved, *given, *results, *held;
+    int robots, chosen_count, sets;
+    if (!PyArg_ParseTuple(arguments, "OOiOO", &costs, &unserved, &robots, &given, &results) ||
+        !(held = PyList_New(0)))
+        return NULL;
+    Table table;
+    table.unserved = borrow(held, unserved, sizeof(double), false, &table.pieces);
+    require(table.pieces > 0 && 0 < robots && robots < MOST_ROBOTS);
+    table.costs = borrow(held, costs, table.pieces * sizeof(double), false, &table.sites);
+    int *chosen = borrow_indices(held, given, table.sites, true, &chosen_count);
+    double *totals = borrow(held, results, sizeof(double), true, &sets);
+    Service *services = scratch(held, table.pieces, sizeof(Service));
+    double *space = scratch(held, robots, 2 * sizeof(double));
+    require(chosen_count == (double)sets * robots);
+    if (!PyErr_Occurred()) {
+        Py_BEGIN_ALLOW_THREADS
+        for (int set = 0; set < sets; set++)
+            totals[set] = swap(&table, chosen + set * robots, robots, services, space);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(held);
+}
+
 static PyMethodDef methods[] = {
     {"evaluate", evaluate_sets, METH_VARARGS, "Fill in the cells of each set of robots."},
     {"descend", descend_sets, METH_VARARGS, "Move each set downhill, and fill in its cost."},
     {"grow", grow_sets, METH_VARARGS, "Fill in the robots that each set still lacks."},
+    {"look", look_sets, METH_VARARGS, "Fill in who of each set sees each node."},
+    {"spread", spread_sets, METH_VARARGS, "Shorten each set's distances by way of the corners."},
+    {"swap", swap_sets, METH_VARARGS, "Move each set to better sites, and fill in its cost."},
     {NULL, NULL, 0, NULL},
 };
 

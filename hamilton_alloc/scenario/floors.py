@@ -1,0 +1,15 @@
+"""The floor of each world, made once for all the teams and densities on it."""
+
+from weakref import WeakKeyDictionary
+
+from ..coverage import Floor
+from ..motion.world import World
+
+_FLOORS: WeakKeyDictionary[World, Floor] = WeakKeyDictionary()
+
+
+def floor_of(world: World) -> Floor | None:
+    """An open plane has none: there, every path is straight."""
+    if world.free is not None and world not in _FLOORS:
+        _FLOORS[world] = Floor(world.free, world.robot.clearance)
+    return _FLOORS.get(world)
