@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...arrays import Floats, Ints
 from .. import Recording
 from ._drawing import view_of_run
-from ._ground_data import density_picture, ground_data
+from ._ground_data import Lines, border_lines, density_picture, ground_data
+from .scene import members
 
 _MOST_FRAMES = 3000
 _MOST_POSES = 600_000
+_MOST_BORDERS = 1000  # Pictures of one team's cells, over all teams and frames.
 _UNSEEN = 65535
 
 
@@ -27,6 +30,9 @@ def animation_data(recording: Recording) -> dict[str, Any]:
     return {
         "ground": ground_data(recording.scenario, recording.teams, view),
         "densities": _densities(recording),
+        "borders": [
+            _borders(recording, team, frames, view) for team in range(len(recording.teams))
+        ],
         "robots": len(recording.robots),
         "times": recording.times[frames].round(2).tolist(),
         "objective": [
@@ -58,6 +64,21 @@ def _densities(recording: Recording) -> list[list[dict[str, Any]]]:
         ]
         for name in recording.teams
     ]
+
+
+def _borders(recording: Recording, team: int, frames: Ints, view: Floats) -> list[dict[str, Any]]:
+    """A team's cells from some frames on. The last frame's are always its own."""
+    count = min(len(frames), max(_MOST_BORDERS // len(recording.teams), 2))
+    history: list[dict[str, Any]] = []
+    shown: Lines = []
+    for since in np.linspace(0, len(frames) - 1, count).round().astype(int).tolist():
+        frame = frames[since]
+        own = members(recording.owners[frame], recording.states[frame], team)
+        positions = recording.poses[frame, own, :2]
+        lines = border_lines(recording.scenario, recording.teams[team], positions, view)
+        if lines != shown:
+            history.append({"since": since, "lines": (shown := lines)})
+    return history
 
 
 def _packed(values: NDArray[Any], dtype: str) -> str:

@@ -15,7 +15,15 @@ from ...arrays import Floats
 from ...coverage import Density, Region
 from ...scenario import Scenario
 from .. import Recording
-from .scene import WALL_COLOUR, cell_borders, density_image, members, team_colour, view_of, walls_in
+from .scene import (
+    UNREACHABLE_COLOUR,
+    WALL_COLOUR,
+    density_image,
+    members,
+    team_colour,
+    view_of,
+    walls_in,
+)
 
 MOST_LABELLED_TEAMS = 16
 
@@ -54,14 +62,15 @@ def draw_team(
     index, team = list(scenario.teams).index(name), scenario.teams[name]
     colour, label_at = team_colour(index), team.location
     if team.region is not None:
-        xmin, ymin, xmax, ymax = team.region.bounds
+        xmin, _, xmax, ymax = team.region.bounds
         label_at = (xmin + xmax) / 2, ymax
         axes.add_patch(PathPatch(_path(team.region), fill=False, edgecolor=colour, linewidth=0.6))
-        if density is not None:
+        if density is not None and team.coverage:
             pixels = 200 if len(scenario.teams) <= MOST_LABELLED_TEAMS else 40
-            image = density_overlay(team.region, density, index, pixels)
-            axes.imshow(image, origin="lower", extent=(xmin, xmax, ymin, ymax), zorder=0)
-            borders = list(cell_borders(team.region, positions))
+            image = density_overlay(team.coverage.region, density, index, pixels)
+            left, bottom, right, top = team.coverage.region.bounds
+            axes.imshow(image, origin="lower", extent=(left, right, bottom, top), zorder=0)
+            borders = team.coverage.borders(positions)
             axes.add_collection(LineCollection(borders, colors=[colour], linewidths=0.6))
     if len(scenario.teams) <= MOST_LABELLED_TEAMS:
         axes.annotate(
@@ -76,6 +85,17 @@ def draw_team(
             zorder=3,
             bbox={"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"},
         )
+
+
+def draw_unreachable(axes: Axes, scenario: Scenario) -> None:
+    """Mark the floor that the teams leave out, because their robots cannot get to it."""
+    coverages = (team.coverage for team in scenario.teams.values() if team.coverage)
+    parts = [part for coverage in coverages if (part := coverage.unreachable)]
+    patches = [PathPatch(_path(part), color=UNREACHABLE_COLOUR, linewidth=0.3) for part in parts]
+    for patch in patches:
+        axes.add_patch(patch)
+    if patches:
+        axes.legend(patches[:1], ["out of reach, and not counted"], frameon=True, fontsize=8)
 
 
 def draw_robots(axes: Axes, positions: Floats, teams: list[int], radius: float) -> None:

@@ -12,8 +12,11 @@ from PIL import Image
 from ...arrays import Floats
 from ...coverage import Density, Region
 from ...scenario import Scenario
+from ...scenario.model import TeamSpec
 from ._drawing import density_overlay
 from .scene import UNOWNED_COLOUR, WALL_COLOUR, team_colour, walls_in
+
+Lines = list[list[list[float]]]
 
 _MOST_DENSITY_PIXELS = 4_000_000
 
@@ -33,12 +36,20 @@ def ground_data(scenario: Scenario, teams: Sequence[str], view: Floats) -> dict[
 
 def density_picture(scenario: Scenario, team: str, density: Density, count: int) -> str:
     """Return a picture over the bounds of a team's region. It is one of `count` on the page."""
-    region, index = scenario.teams[team].region, list(scenario.teams).index(team)
-    assert region
+    coverage, index = scenario.teams[team].coverage, list(scenario.teams).index(team)
+    assert coverage
     pixels = int(np.clip((_MOST_DENSITY_PIXELS / count) ** 0.5, 8, 200))
-    image, file = density_overlay(region, density, index, pixels)[::-1], io.BytesIO()
+    image, file = density_overlay(coverage.region, density, index, pixels)[::-1], io.BytesIO()
     Image.fromarray((255 * image).astype(np.uint8)).save(file, "PNG")
     return data_uri("image/png", file.getvalue())
+
+
+def border_lines(scenario: Scenario, team: str, positions: Floats, view: Floats) -> Lines:
+    """Return the lines between a team's cells. The page works Voronoi cells out for itself."""
+    spec = scenario.teams.get(team)
+    if spec is None or spec.coverage is None or _has_voronoi_cells(spec):
+        return []
+    return _rounded(spec.coverage.borders(positions), view)
 
 
 def data_uri(kind: str, data: bytes) -> str:
@@ -47,16 +58,25 @@ def data_uri(kind: str, data: bytes) -> str:
 
 def _team(scenario: Scenario, name: str, index: int, view: Floats) -> dict[str, Any]:
     spec = scenario.teams.get(name)
-    region = spec.region if spec else None
+    region = (spec.coverage.region if spec.coverage else spec.region) if spec else None
     return {
         "name": name,
         "colour": to_hex(team_colour(index)),
         "rings": _rings(region, view),
+        "hasVoronoiCells": _has_voronoi_cells(spec),
         "bounds": region and (np.reshape(region.bounds, (2, 2)) - view[0]).ravel().tolist(),
         "location": spec and (spec.location - view[0]).tolist(),
     }
 
 
-def _rings(region: Region | None, view: Floats) -> list[list[list[float]]]:
+def _has_voronoi_cells(team: TeamSpec | None) -> bool:
+    return bool(team and team.coverage and not (team.coverage.floor or team.coverage.range))
+
+
+def _rings(region: Region | None, view: Floats) -> Lines:
+    return _rounded(region.rings() if region else [], view)
+
+
+def _rounded(lines: list[Floats], view: Floats) -> Lines:
     digits = int(5 - np.log10(np.ptp(view, axis=0).max()))
-    return [(ring - view[0]).round(digits).tolist() for ring in region.rings()] if region else []
+    return [(line - view[0]).round(digits).tolist() for line in lines]

@@ -7,7 +7,7 @@ from matplotlib.patheffects import withStroke
 from ...arrays import Floats
 from ...errors import InputError
 from ...scenario import Scenario
-from ._drawing import draw_ground, draw_robots, draw_team, style
+from ._drawing import draw_ground, draw_robots, draw_team, draw_unreachable, style
 from .scene import view_of
 
 _MOST_NAMED_ROBOTS = 40
@@ -29,6 +29,7 @@ def layout(scenario: Scenario) -> Figure:
                 axes, scenario, name, density, np.zeros((0, 2)), scenario.starting_sizes[name]
             )
         draw_ground(axes, scenario, view)
+        draw_unreachable(axes, scenario)
         owners = [teams.index(scenario.robots[name].team) for name in names]
         draw_robots(axes, table[:, :2], owners, scenario.world.robot.radius)
         reach = 2 * max(scenario.world.robot.radius, 0.006 * size[0])

@@ -1,7 +1,6 @@
 """What there is to see of a run, for the figures, the page and RViz alike."""
 
 import colorsys
-from collections.abc import Iterator
 
 import numpy as np
 import shapely
@@ -14,6 +13,7 @@ from ...scenario import Scenario
 Colour = tuple[float, float, float]
 WALL_COLOUR = (0.27, 0.29, 0.33)
 UNOWNED_COLOUR = (0.55, 0.55, 0.55)
+UNREACHABLE_COLOUR = (0.77, 0.09, 0.06)
 
 # The first six stay apart under colour blindness.
 _COLOURS = ["0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9", "7b4fb5", "8c6d31"]
@@ -56,19 +56,6 @@ def density_image(region: Region, density: Density, pixels: int) -> Floats:
     lowest, highest = values[inside].min(initial=np.inf), values.max()
     # A flat density is drawn pale, so that it does not look like one great peak.
     return np.where(inside, values / (highest or 1) * (0.25 if lowest == highest else 1), np.nan)
-
-
-def cell_borders(region: Region, positions: Floats) -> Iterator[Floats]:
-    """Yield the lines between the robots' Voronoi cells, within the region."""
-    positions = np.unique(positions[np.isfinite(positions).all(axis=1)], axis=0)
-    if len(positions) < 2:
-        return
-    edges = shapely.voronoi_polygons(
-        shapely.multipoints(positions), extend_to=region.geometry, only_edges=True
-    )
-    for line in shapely.get_parts(shapely.get_parts(edges.intersection(region.geometry))):
-        if line.length > 0:
-            yield shapely.get_coordinates(line)
 
 
 def members(owners: Ints, states: Ints, team: int) -> Bools:

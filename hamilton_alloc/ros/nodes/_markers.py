@@ -12,7 +12,6 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ...analysis.report.scene import (
     WALL_COLOUR,
     Colour,
-    cell_borders,
     density_image,
     members,
     team_colour,
@@ -42,9 +41,9 @@ def world_markers(scenario: Scenario, densities: Mapping[str, Density | None]) -
             continue
         colour = team_colour(index)
         markers.append(_lines("regions", index, team.region.rings(), colour, radius / 3))
-        if density := densities.get(name):
-            image = density_image(team.region, density, _DENSITY_PIXELS)
-            low, high = np.reshape(team.region.bounds, (2, 2))
+        if (density := densities.get(name)) and team.coverage:
+            image = density_image(team.coverage.region, density, _DENSITY_PIXELS)
+            low, high = np.reshape(team.coverage.region.bounds, (2, 2))
             pixel, (rows, columns) = (high - low) / image.shape[::-1], np.nonzero(~np.isnan(image))
             marker = _marker("density", index, Marker.CUBE_LIST, colour, (*pixel, radius / 50))
             marker.points = _points(
@@ -66,7 +65,7 @@ def robot_markers(scenario: Scenario, snapshot: Snapshot) -> Any:
     markers = [robots]
     for index, (name, team) in enumerate(scenario.teams.items()):
         colour, own = team_colour(index), positions[members(owners, states, index)]
-        borders = cell_borders(team.coverage.region, own) if team.coverage else ()
+        borders = team.coverage.borders(own) if team.coverage else ()
         markers.append(_lines("cells", index, borders, colour, radius / 5))
         journeys = [
             np.array([positions[r], team.location]) for r in transferring if owners[r] == index

@@ -62,8 +62,9 @@ class Scene {
   }
 
   /**
-   * A moment has `densities` and `sizes` by team, `zones` and `robots`. A robot has a `point`,
-   * `yaw`, `team` and `isDriven`, and may have a `trail`, `hasProblem`, `isWithdrawn` or `label`.
+   * A moment has `densities`, `borders` and `sizes` by team, `zones` and `robots`. Only a team
+   * without Voronoi cells needs `borders`. A robot has a `point`, `yaw`, `team` and `isDriven`,
+   * and may have a `trail`, `hasProblem`, `isWithdrawn` or `label`.
    */
   draw(ground, moment) {
     const hasChanged = (picture, team) => picture !== this.#moment.densities[team];
@@ -172,7 +173,8 @@ class Scene {
     pen.save();
     pen.clip(this.#outlines[index], "evenodd");
     Object.assign(pen, { strokeStyle: team.colour, lineWidth: 0.7 });
-    pen.stroke(pathOf(points.map((point) => voronoiCell(point, points, whole))));
+    if (team.hasVoronoiCells) pen.stroke(pathOf(points.map((point) => voronoiCell(point, points, whole))));
+    else pen.stroke(this.#groundPath(this.#moment.borders[index] ?? []));
     pen.restore();
   }
 
