@@ -1,6 +1,5 @@
-"""Reads images, .npy arrays and CSV tables. Rows are returned bottom first."""
+"""Reads images and .npy arrays. Rows are returned bottom first."""
 
-import csv
 import io
 import warnings
 
@@ -10,7 +9,6 @@ from PIL import Image, UnidentifiedImageError
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from . import _limits
-from .files import decode
 
 # Pillow hands some other formats to outside programs.
 _IMAGE_FORMATS = ["PNG", "PPM", "BMP", "JPEG", "TIFF"]
@@ -22,7 +20,7 @@ def read_image(data: bytes, name: str) -> tuple[Floats, Bools]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
-            _check_size(image.width * image.height, name)
+            check_size(image.width * image.height, name)
             image.load()
     except InputError:
         raise
@@ -47,7 +45,7 @@ def read_array(data: bytes, name: str) -> Floats:
         shape, _, dtype = read(file)
         if len(shape) != 2 or dtype.kind not in "biuf":
             raise InputError(f"{name}: it must hold a 2-D array of numbers, not {shape} of {dtype}")
-        _check_size(shape[0] * shape[1], name)
+        check_size(shape[0] * shape[1], name)
         return np.load(io.BytesIO(data), allow_pickle=False).astype(float)[::-1]
     except InputError:
         raise
@@ -55,34 +53,7 @@ def read_array(data: bytes, name: str) -> Floats:
         raise InputError(f"{name}: the array is truncated or damaged ({error})") from None
 
 
-def read_table(data: bytes, name: str) -> Floats:
-    """Read numbers parted by commas, or by semicolons, tabs or spaces with either decimal mark."""
-    text = decode(data, name)
-    numbers = "".join(line for line in text.split("\n") if not line.startswith("# "))
-    separator = next((mark for mark in ";\t," if mark in numbers), " ")
-    _check_size(numbers.count(separator), name)
-    rows: list[Floats] = []
-    for number, line in enumerate(text.replace("\N{MINUS SIGN}", "-").split("\n"), 1):
-        line = line.strip(" ").rstrip(",;\t ")
-        if not line.strip('",;\t') or line.startswith(("# ", "sep=")):
-            continue
-        if separator != ",":
-            line = line.replace(",", ".")
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            rows.append(np.array(cells, dtype=float))
-        except (ValueError, csv.Error) as error:
-            raise InputError(f"{name}:{number}: every cell must be a number ({error})") from None
-        if len(cells) != len(rows[0]):
-            raise InputError(
-                f"{name}:{number}: this row has {len(cells)} cells, not {len(rows[0])}"
-            )
-    if not rows:
-        raise InputError(f"{name}: the table is empty")
-    return np.array(rows[::-1])
-
-
-def _check_size(pixels: int, name: str) -> None:
+def check_size(pixels: int, name: str) -> None:
     if pixels > _limits.PIXELS:
         raise InputError(_too_large(name))
 

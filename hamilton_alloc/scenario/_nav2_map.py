@@ -1,17 +1,21 @@
 """The free space of a Nav2 map: a YAML file and the image that it names."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 
-from ..arrays import Bools, rotation
+from ..arrays import Bools, Floats, rotation
 from ..coverage import Region
 from ..errors import InputError
 from . import _limits
 from ._grids import read_image
 from ._yaml import parse
-from .files import Files, decode
+from .files import Files, Remark, decode
 
 _REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+_UNKNOWN = 0.196  # Just below the occupancy of grey 205.
+_NOTABLE_SHARE = 0.01
 
 
 def read_map(files: Files, name: str) -> Region:
@@ -33,8 +37,25 @@ def read_map(files: Files, name: str) -> Region:
             occupancy = grey if keys["negate"].boolean() else 1 - grey
             free = opaque & (occupancy <= keys["free_thresh"].not_negative() + 1e-9)
             free &= occupancy < keys["occupied_thresh"].not_negative() - 1e-9
+            files.remarks.extend(_unknown_as_free(occupancy, free, resolution, shown))
         pixels = _outline(free)
     return Region(shapely.transform(pixels, lambda xy: resolution * xy @ rotation(yaw).T + origin))
+
+
+def _unknown_as_free(
+    occupancy: Floats, free: Bools, resolution: float, shown: str
+) -> Iterator[Remark]:
+    """Nav2's map saver writes unknown cells in a grey that its own default threshold frees."""
+    is_unknown = free & (occupancy > _UNKNOWN)
+    unknown, total = is_unknown.sum(), free.sum()
+    if _NOTABLE_SHARE * total < unknown < total:
+        yield Remark(
+            f"{shown}: {unknown * resolution**2:.1f} m^2 ({unknown / total:.0%} of the free space) "
+            "is as grey as 205, which SLAM saves for what it has not seen. This map's free_thresh "
+            "makes that free, as in Nav2, so robots may cover and cross it. To keep them out, set "
+            f"'free_thresh: {_UNKNOWN}'",
+            is_doubt=True,
+        )
 
 
 def _outline(free: Bools) -> shapely.Geometry:

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Point
 from ..coverage import Density, Gaussian, Mixture, Raster, Region, Uniform
-from ._grids import read_array, read_image, read_table
+from ._grids import read_array, read_image
+from ._tables import read_table
 from ._yaml import Node
 from .files import Files
 
@@ -79,7 +80,8 @@ def _read_raster(node: Node, keys: dict[str, Node], region: Region, files: Files
     if name.lower().endswith((".npy", ".csv", ".tsv", ".txt")):
         if "negate" in keys:
             keys["negate"].fail("'negate' applies to images only")
-        values = (read_array if name.lower().endswith(".npy") else read_table)(data, shown)
+        is_array = name.lower().endswith(".npy")
+        values = read_array(data, shown) if is_array else read_table(data, shown, files.remarks)
     else:
         grey, opaque = read_image(data, shown)
         values = opaque * (1 - grey if "negate" in keys and keys["negate"].boolean() else grey)

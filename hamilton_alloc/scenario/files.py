@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from ..errors import InputError
 from . import _limits
@@ -43,11 +44,19 @@ def decode(data: bytes, name: str) -> str:
     return re.sub("\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
+class Remark(NamedTuple):
+    """How a file was understood. A doubt goes with every result, and the rest only with `check`."""
+
+    text: str
+    is_doubt: bool = False
+
+
 class Files:
     """The files beside a scenario: in a folder, or attached to a recording."""
 
     def __init__(self, source: Path | Mapping[str, bytes]) -> None:
         self.used: dict[str, bytes] = {}
+        self.remarks: list[Remark] = []
         self._source = source
 
     @staticmethod
