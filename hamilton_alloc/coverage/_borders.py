@@ -44,7 +44,7 @@ class BorderMesh:
 
     def borders(self, positions: Floats, limit: float) -> list[Floats]:
         """Return the lines between cells, and those beyond which no robot is within `limit`."""
-        distances = self._routes.from_nearest(positions[:, None]).distances
+        distances = self._routes.distances(positions)
         distances = np.vstack([distances, np.full(len(self._points), limit)]).clip(max=1e30)
         owners = distances.argmin(axis=0)[self._sides]
         crossed = np.flatnonzero(owners[:, 0] != owners[:, 1])

@@ -66,6 +66,10 @@ class Tract:
         return self.geometry.wkb + np.float64(self._tolerance).tobytes()
 
     @property
+    def is_convex(self) -> bool:
+        return self.geometry.equals(self.geometry.convex_hull)
+
+    @property
     def paths(self) -> Paths:
         return self._memo.get(self._paths)
 

@@ -66,10 +66,12 @@ class Coverage:
         self.floor, self.range = floor, range
         self.region = self._given = region
         self.room = room or region
-        self._tract = Tract.plane(region) if range else None  # None has Voronoi cells.
+        # Without a tract, the cells are Voronoi's and their integrals exact.
+        self._tract = Tract.plane(region) if range else None
         if floor:
-            self._tract, self.room = floor._tract_with(self.room)
-            self.region = Region(region.geometry.intersection(self._tract.geometry))
+            tract, self.room = floor._tract_with(self.room)
+            self.region = Region(region.geometry.intersection(tract.geometry))
+            self._tract = self._tract if tract.is_convex else tract
         self._frame = Frame(self.region)
         self._memo = Memo()
         self._integrate(density or Uniform())

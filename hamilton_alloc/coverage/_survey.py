@@ -28,6 +28,10 @@ class Survey:
         distances, owners, waypoints = self._routes.from_nearest(frame.to_world(positions))
         return Reach(distances / frame.scale, owners, frame.to_unit(waypoints))
 
+    def distances(self, sites: Floats) -> Floats:
+        """Return the distance from each of (k, 2) sites to each piece."""
+        return self._routes.distances(self._frame.to_world(sites)) / self._frame.scale
+
     def squares(self, distances: Floats) -> Floats:
         """Return what a unit of each piece's mass costs, given the distances to the pieces."""
         return np.minimum(distances**2 + self._spread, self.limit**2)

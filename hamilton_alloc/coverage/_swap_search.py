@@ -4,7 +4,10 @@ Robots are first swapped among a few hundred sites, as in k-medoids. The best of
 then refined by descent.
 """
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints
 from ._found import Found, lowest
@@ -12,12 +15,20 @@ from ._memo import Memo
 from ._native import fastest_swaps
 from ._piece_objective import PieceObjective
 
-# The table of costs has a site for each coarse piece, so this bounds its memory.
+# The table has a site for each of its pieces, so this bounds its memory whatever the floor's size.
 _MOST_SITES = 2**11
 _PIECES_PER_SITE = 8
-_STARTS, _FINALISTS = 16, 4
+_HEATS = 4
+# Descent gains much the same on every layout, so one that lags by more than this cannot win.
+_HOPELESS = 1.03
 # The share of the cost that a Lloyd step may still gain at a result.
 _POLISHED = 1e-6
+
+
+class _Table(NamedTuple):
+    sites: Floats
+    costs: Floats  # By site and piece.
+    unserved: Floats  # The most that each piece can cost.
 
 
 class SwapSearch:
@@ -28,11 +39,14 @@ class SwapSearch:
     def find(self, n: int) -> Found:
         random = np.random.default_rng([self._seed, n, 0])
         count = min(self._objective.pieces_for(n) // _PIECES_PER_SITE, _MOST_SITES)
-        sites, costs, unserved = self._memo.get(self._table, count)
-        starts = [random.choice(len(sites), n, replace=n > len(sites)) for _ in range(_STARTS)]
-        chosen, totals = fastest_swaps(costs, unserved, np.array(starts))
-        finalists = sites[_best_distinct(chosen, totals)[:_FINALISTS]]
-        return self._polished(lowest(*self._objective.descend(finalists, 6, 1e-5)).positions)
+        table = self._memo.get(self._table, count)
+        winners = np.concatenate([_heat(table, n, random) for _ in range(_HEATS)])
+        chosen, totals = _ranked(*fastest_swaps(table.costs, table.unserved, winners))
+        field = table.sites[chosen[totals <= _HOPELESS * totals[0]]]
+        for places, steps in ((8, 3), (3, 8)):
+            field, costs = self._objective.descend(field[:places], steps, 2e-5)
+            field = field[np.argsort(costs, kind="stable")]
+        return self._polished(field[0])
 
     def grow(self, fewer: Floats, n: int, random: np.random.Generator) -> Found:
         survey, grown = self._objective.survey(self._objective.pieces_for(n)), fewer
@@ -44,14 +58,30 @@ class SwapSearch:
     def _polished(self, positions: Floats) -> Found:
         return lowest(*self._objective.descend(positions[None], 60, _POLISHED))
 
-    def _table(self, count: int) -> tuple[Floats, Floats, Floats]:
-        """Return the sites, what each piece costs from each, and what it costs at most."""
+    def _table(self, count: int) -> _Table:
         survey = self._objective.survey(count)
-        sites = self._objective.room.nearest(survey.pieces.points)
-        costs = survey.pieces.mass * survey.squares(survey.reach(sites[:, None]).distances)
-        return sites, costs, costs.max(axis=0)
+        points = survey.pieces.points
+        # Swaps are quickest when sites come in no order, and pieces next to their neighbours.
+        sites = self._objective.room.nearest(np.random.default_rng(0).permutation(points))
+        costs = survey.pieces.mass * survey.squares(survey.distances(sites))
+        costs = costs.take(KDTree(points, 4).indices, axis=1)
+        return _Table(sites, costs, costs.max(axis=0))
 
 
-def _best_distinct(chosen: Ints, totals: Floats) -> Ints:
+def _heat(table: _Table, n: int, random: np.random.Generator) -> Ints:
+    """Return the best layouts on a random share of the sites.
+
+    With all sites to choose from, most starts would end in the same few layouts.
+    """
+    sites = random.permutation(len(table.sites))[: max(len(table.sites) // _HEATS, 4 * n)]
+    count = min(max(240 // n, 1), 12, 2 * n)  # The minima of a large team differ less.
+    starts = np.array([random.choice(len(sites), n, n > len(sites)) for _ in range(count)])
+    chosen, _ = _ranked(*fastest_swaps(table.costs[sites], table.unserved, starts))
+    return sites[chosen[: -(-count // _HEATS)]]
+
+
+def _ranked(chosen: Ints, totals: Floats) -> tuple[Ints, Floats]:
+    """Return the different layouts and their costs, the best first."""
     layouts, first = np.unique(np.sort(chosen, axis=1), axis=0, return_index=True)
-    return layouts[np.argsort(totals[first], kind="stable")]
+    order = np.argsort(totals[first], kind="stable")
+    return layouts[order], totals[first[order]]

@@ -48,18 +48,21 @@ def _gaps(sides: Sides, width: float) -> Floats:
     across = side.start + np.maximum(foot, 0)[:, None] * side.along - corner.start
     length = norm(across)
     slack = STRAIGHT * length
-    is_gap = (STRAIGHT * width < length) & (length <= width)
+    is_gap = length <= width
     is_gap &= (dot(across, corner.before) >= -slack) & (dot(across, corner.along) <= slack)
     # A side's far end is left to the side that starts there.
     is_gap &= (foot < norm(side.end - side.start)) & (
         (foot > 0) | (dot(across, side.before) <= slack)
     )
     is_gap &= np.maximum(cross(across, side.along), cross(across, side.before)) > 0
+    # Walls that touch at a point are joined too, or smoothing the outline could part them.
+    is_own = (side.along == corner.along).all(axis=1) | (side.along == corner.before).all(axis=1)
+    is_gap = np.where(length > STRAIGHT * width, is_gap, ~is_own)
     gaps = np.stack([corner.start, corner.start + across], axis=1)[is_gap]
 
     # Where another wall comes nearer to a line's middle, the gaps to that wall are enough.
     clear = KDTree(sides.start).query(gaps.mean(axis=1))[0]
-    gaps = gaps[clear > 0.499 * length[is_gap]]
+    gaps = gaps[clear >= 0.499 * length[is_gap]]
     # A line between two corners has been found from both.
     return gaps[
         np.unique(np.rint(gaps.mean(axis=1) / (1e-6 * width)), axis=0, return_index=True)[1]

@@ -150,25 +150,29 @@ class Routes(NamedTuple):
 
     def from_nearest(self, stations: Floats) -> Reach:
         """Take (sets, n, 2) stations. One that is off the floor sees as the nearest point does."""
-        batches = _batches(len(stations), 4 * len(self.nodes.points))
-        parts = [self._from_nearest(stations[batch] - self.paths._origin) for batch in batches]
-        return Reach(*map(np.concatenate, zip(*parts, strict=True)))
+        distances, starts, viewers = self._search(stations)
+        owners = viewers.take(starts + viewers.shape[1] * np.arange(len(stations))[:, None])
+        waypoints = self.nodes.points.take(starts, 0) + self.paths._origin
+        return Reach(distances, np.maximum(owners, 0), waypoints)
 
-    def _from_nearest(self, stations: Floats) -> Reach:
+    def distances(self, stations: Floats) -> Floats:
+        """Return the distance from each of (k, 2) stations to each target."""
+        batches = _batches(len(stations), 4 * len(self.nodes.points))
+        return np.concatenate([self._search(stations[some, None])[0].copy() for some in batches])
+
+    def _search(self, stations: Floats) -> tuple[Floats, Ints, Ints]:
+        """Return each target's distance and first node, and who sees each node."""
         paths, points, corners = self.paths, self.nodes.points, len(self.links.first) - 1
         sets, n, _ = stations.shape
-        stations = stations.reshape(-1, 2)
+        stations = stations.reshape(-1, 2) - paths._origin
         viewers = paths.look(paths.trapezoids.locate(stations), sets, self.nodes)
         seen = np.flatnonzero(viewers >= 0)
         which, node = np.divmod(seen, len(points))
+        eyes = stations.take(which * n + viewers.take(seen), 0)
         direct = np.full(viewers.shape, np.inf)
-        direct.put(
-            seen, norm(points.take(node, 0) - stations.take(which * n + viewers.take(seen), 0))
-        )
+        direct.put(seen, norm(points.take(node, 0) - eyes))
         distances, starts = paths.spread(self.links, self.lengths, direct)
-        starts = starts[:, corners:]
-        owners = viewers.take(starts + len(points) * np.arange(sets)[:, None]).clip(0)
-        return Reach(distances[:, corners:], owners, points.take(starts, 0) + paths._origin)
+        return distances[:, corners:], starts[:, corners:], viewers
 
 
 def _nearest_viewers(eyes: Floats, eye: Ints, points: Floats, node: Ints, sets: int) -> Ints:

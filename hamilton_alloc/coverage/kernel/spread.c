@@ -38,7 +38,8 @@ static int pop(Queue *queue)
     const int *corners = queue->corners;
     int nearest = corners[0], last = corners[--queue->size], hole = 0;
     for (int child = 1; child < queue->size; hole = child, child = 2 * child + 1) {
-        child += queue->distances[corners[child + 1]] < queue->distances[corners[child]];
+        if (child + 1 < queue->size)
+            child += queue->distances[corners[child + 1]] < queue->distances[corners[child]];
         put(queue, hole, corners[child]);
     }
     rise(queue, hole, last);
