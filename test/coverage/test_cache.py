@@ -9,6 +9,7 @@ import pytest
 from hamilton_alloc.coverage import (
     CostCurve,
     Coverage,
+    Floor,
     Function,
     Gaussian,
     Mixture,
@@ -18,9 +19,15 @@ from hamilton_alloc.coverage import (
     _cache,
 )
 from hamilton_alloc.coverage._cache import Cache
+from hamilton_alloc.coverage._cvt_search import CvtSearch
 from hamilton_alloc.package import NO_CACHE_VARIABLE
 
 SQUARE = Region.rectangle(0, 0, 2, 2)
+# The way between the square's halves is through a slit, or else round the outside.
+AROUND = Region.polygon(
+    [(-1, -1), (3, -1), (3, 3), (-1, 3)],
+    [[(1, y), (1.1, y), (1.1, y + 1), (1, y + 1)] for y in (-0.1, 1.1)],
+)
 PEAK = Gaussian((0.7, 1), (0.8, 0.5))
 
 
@@ -35,14 +42,14 @@ def files(folder):
     return [path for path in folder.rglob("*") if path.is_file()]
 
 
-def answer(region=SQUARE, density=PEAK, room=None, seed=0, robots=3, cache=True):
-    best = CostCurve(Coverage(region, density, room=room), seed, cache=cache).best(robots)
+def answer(region=SQUARE, density=PEAK, room=None, seed=0, robots=3, cache=True, **how):
+    best = CostCurve(Coverage(region, density, room=room, **how), seed, cache=cache).best(robots)
     return best.cost, best.positions.tolist()
 
 
 def test_a_second_run_gets_the_same_bits_without_searching(monkeypatch):
     uncached, first = answer(cache=False), answer()
-    monkeypatch.delattr(CostCurve, "_warm_search")
+    monkeypatch.delattr(CvtSearch, "find")
     assert answer() == first == uncached
 
 
@@ -53,6 +60,8 @@ def test_nothing_that_a_result_depends_on_is_mistaken_for_another(home):
         {"robots": 4},
         {"region": Region.rectangle(0, 0, 2, 2.001)},
         {"room": SQUARE.shrunk(0.8)},
+        *({"range": reach} for reach in (1, 1.001)),
+        *({"floor": Floor(AROUND, clearance)} for clearance in (0, 0.2)),
         {"density": Uniform()},
         {"density": Gaussian((0.7, 1.001), (0.8, 0.5))},
         {"density": Gaussian((0.7, 1), (0.8, 0.501))},

@@ -57,6 +57,24 @@ def test_origin_resolution_and_yaw_place_the_map(free_space):
     assert region.bounds == pytest.approx((9, 20.5, 10, 21))
 
 
+@pytest.mark.parametrize(
+    ("changes", "area"),
+    [({"free_thresh": 0.25}, 100), ({"free_thresh": 0.25, "negate": 1}, 100), ({}, 36)],
+)
+def test_unknown_cells_that_the_threshold_frees_are_covered_with_a_warning(
+    cli, write, tmp_path, changes, area
+):
+    pixels = np.pad(np.full((6, 6), 254, np.uint8), 2, constant_values=205)
+    Image.fromarray(255 - pixels if "negate" in changes else pixels).save(tmp_path / "map.pgm")
+    write(KEYS | {"image": "map.pgm"} | changes, "map.yaml")
+    team = {"name": "a", "robots": 1, "region": {"rectangle": [0, 0, 10, 10]}}
+    result = cli("check", write({"world": {"map": "map.yaml"}, "teams": [team]}), "--json").json
+    assert result["teams"]["a"]["area"] == area
+    assert len(result["warnings"]) == (area == 100)
+    for warning in result["warnings"]:
+        assert "map.yaml: 64.0 m^2 (64% of the free" in warning and "free_thresh: 0.196" in warning
+
+
 def test_a_map_without_free_space_is_refused(free_space):
     with pytest.raises(InputError, match=r"map\.yaml:1: the map has no free space"):
         free_space(pixels=np.zeros((2, 2), np.uint8))
