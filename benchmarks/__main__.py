@@ -1,26 +1,31 @@
-"""./run benchmark NAME [--json]"""
+"""./run benchmark NAME [MAP] [--json]"""
 
 import argparse
 import importlib
 import json
 import os
 import sys
+from pathlib import Path
 
-from hamilton_alloc.errors import RunError
+from hamilton_alloc.errors import InputError, RunError
 from hamilton_alloc.package import NO_CACHE_VARIABLE
+
+NAMES = ["allocation", "clock", "coverage", "fleet", "report", "search", "travel", "view"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="./run benchmark", description="Measure one benchmark.")
-    parser.add_argument(
-        "name", choices=["allocation", "clock", "coverage", "fleet", "report", "search", "view"]
-    )
+    parser.add_argument("name", choices=NAMES)
+    parser.add_argument("map", nargs="?", type=Path, help="for travel: a Nav2 map's YAML file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args()
+    if arguments.map and arguments.name != "travel":
+        parser.error("only travel takes a map")
+    maps = [arguments.map] if arguments.map else []
     os.environ[NO_CACHE_VARIABLE] = "1"
     try:
-        figures = importlib.import_module(f"benchmarks.{arguments.name}").measure()
-    except RunError as error:
+        figures = importlib.import_module(f"benchmarks.{arguments.name}").measure(*maps)
+    except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
@@ -33,4 +38,5 @@ def main() -> int:
     return 0
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

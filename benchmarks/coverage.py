@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import sys
 import tempfile
 import time
 from functools import partial
@@ -18,29 +17,11 @@ from hamilton_alloc.arrays import Floats
 from hamilton_alloc.coverage import CostCurve, Coverage, Raster, Region
 from hamilton_alloc.errors import RunError
 
+from ._environments import clean_environment, python_with
 from ._tools import ROOT, peak_memory_mb, say, seconds
 
 RIVAL = "coverage-control==1.3.1"
 SIZE, ROBOTS, WORLDS = 1024, 32, 3
-
-
-def rival_python() -> Path:
-    environment = ROOT / ".run/coverage-control"
-    python, done = environment / "bin/python", environment / RIVAL
-    if not done.exists():
-        say(f"installing {RIVAL} into its own environment")
-        for command in (
-            [sys.executable, "-m", "venv", "--clear", str(environment)],
-            [str(python), "-m", "pip", "install", "--quiet", RIVAL],
-        ):
-            if subprocess.run(command, stdout=sys.stderr, env=_clean_environment()).returncode:
-                raise RunError(f"could not install {RIVAL}")
-        done.touch()
-    return python
-
-
-def _clean_environment() -> dict[str, str]:
-    return {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "LD_LIBRARY_PATH")}
 
 
 def _wait_until_ready(rival: subprocess.Popen[bytes]) -> None:
@@ -65,7 +46,7 @@ def compare(python: Path, seed: int) -> dict[str, float]:
         np.savez(source, positions=positions, peaks=peaks)
         command = [str(python), "-m", "benchmarks._coverage_control", source, target]
         # It asks OpenMP for a thread per robot, which only the hard limit overrides.
-        env = _clean_environment() | {"OMP_THREAD_LIMIT": "1"}
+        env = clean_environment() | {"OMP_THREAD_LIMIT": "1"}
         with subprocess.Popen(command, cwd=ROOT, env=env, stdin=PIPE, stdout=PIPE) as rival:
             assert rival.stdin
             _wait_until_ready(rival)
@@ -101,7 +82,7 @@ def compare(python: Path, seed: int) -> dict[str, float]:
 
 
 def measure() -> dict[str, float]:
-    python, runs = rival_python(), []
+    python, runs = python_with(RIVAL), []
     os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])  # One core each, and the same one.
     for seed in range(WORLDS):
         say(f"world {seed + 1} of {WORLDS}")
