@@ -2,7 +2,7 @@
 
 That package is GPL, so this runs in an environment of its own. Lengths are in pixels.
 
-usage: python -m benchmarks._grid_medoids INPUT.npz MOST_SECONDS
+usage: python -m benchmarks._grid_medoids INPUT.npz OUR_SECONDS
 """
 
 import json
@@ -24,8 +24,10 @@ from ._travel_judge import Judge
 
 Array = NDArray[Any]
 
-# The baseline has matched a curve once its costs are, on average, within this factor of it.
+# The baseline has matched a curve once its costs are within this factor of it, at every size.
 MATCHED = 1.01
+# Settings that take more than so many times as long as ours could only raise the speedup.
+PATIENCE = 15
 COARSENINGS, FREE_SHARES = (6, 4, 3, 2, 1), (0.5, 0.75, 1.0)
 SITES, RESTARTS = (250, 500, 1000, 2000), (8, 3, 1)
 MOVES = [(0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1)]
@@ -39,8 +41,9 @@ class Settings(NamedTuple):
 
 
 class Trial(NamedTuple):
-    excess: float  # The mean ratio to the costs to match, or MATCHED if that is more.
+    excess: float  # The worst ratio to the costs to match, or MATCHED if that is more.
     seconds: float
+    mean_ratio: float
     costs: list[float]
     settings: Settings
     restarts: int
@@ -100,10 +103,13 @@ class Tuning:
         self._free, self._judge, self._to_match = free, judge, to_match
         self._trials: list[Trial] = []
 
-    def best(self, most_seconds: float) -> Trial:
+    def trials(self, most_seconds: float) -> list[Trial]:
         for size in COARSENINGS:
             shares = FREE_SHARES if size > 1 else [1.0]
-            trial = min(self._try(Settings(size, share)) for share in shares)
+            trial = min(
+                (self._try(Settings(size, share)) for share in shares),
+                key=lambda each: each.mean_ratio,
+            )
             for sites in SITES[1:]:
                 if trial.excess == MATCHED or 2 * trial.seconds > most_seconds:
                     break
@@ -115,40 +121,49 @@ class Tuning:
             quickest = min(each.seconds for each in self._trials if each.settings[0] == size)
             if 2 * quickest > most_seconds:
                 break
-        return min(self._trials)
+        return self._trials
 
     def _try(self, settings: Settings) -> Trial:
-        """Try ever fewer restarts while they match, and return the trial with the most."""
+        """Try ever fewer restarts while they match on average. Return the first trial."""
         fasterpam = import_module("kmedoids").fasterpam
         started, first = time.process_time(), len(self._trials)
         sites, table = cost_table(self._free, settings)
+        turned = table.T.copy()  # For one medoid, the package reads the table the other way.
         setup = time.process_time() - started
         for restarts in RESTARTS:
             started = time.process_time()
             runs = [
-                [fasterpam(table, n, random_state=seed, n_cpu=1) for seed in range(restarts)]
+                [
+                    fasterpam(table if n > 1 else turned, n, random_state=seed, n_cpu=1)
+                    for seed in range(restarts)
+                ]
                 for n in range(1, min(len(self._to_match), len(sites)) + 1)
             ]
             seconds = setup + time.process_time() - started
             layouts = (sites[min(each, key=lambda run: run.loss).medoids] for each in runs)
             costs = [self._judge.cost(stations) for stations in layouts]
             costs += costs[-1:] * (len(self._to_match) - len(costs))
-            excess = float(np.mean(costs / self._to_match))
-            say(f"{settings}, {restarts} starts: {seconds:.2f} s, {excess:.3f} times the cost")
-            self._trials.append(Trial(max(excess, MATCHED), seconds, costs, settings, restarts))
-            if excess > MATCHED:
+            ratios = costs / self._to_match
+            excess, mean = float(ratios.max()), float(ratios.mean())
+            say(f"{settings} x{restarts}: {seconds:.2f} s, mean {mean:.3f}, worst {excess:.3f}")
+            trial = Trial(max(excess, MATCHED), seconds, mean, costs, settings, restarts)
+            self._trials.append(trial)
+            if mean > MATCHED:
                 break
         return self._trials[first]
 
 
-def main(source: str, most_seconds: str) -> None:
+def main(source: str, our_seconds: str) -> None:
     given = np.load(source)
     free = largest_part(given["free"])
     judge = Judge(free)
     costs = [judge.cost(given[f"arr_{index}"]) for index in range(len(given) - 1)]
-    best = Tuning(free, judge, np.array(costs)).best(float(most_seconds))
+    trials = Tuning(free, judge, np.array(costs)).trials(PATIENCE * float(our_seconds))
+    best = min(trials)
+    near = min(trials, key=lambda trial: (max(trial.mean_ratio, MATCHED), trial.seconds))
     settings = best.settings._asdict() | {"restarts": best.restarts}
-    print(json.dumps(best._asdict() | {"our_costs": costs, "settings": settings}))
+    extras = {"our_costs": costs, "settings": settings, "seconds_on_average": near.seconds}
+    print(json.dumps(best._asdict() | extras))
 
 
 if __name__ == "__main__":

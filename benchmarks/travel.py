@@ -29,7 +29,6 @@ ROBOTS, RADIUS, PIXEL = 10, 0.17, 0.1
 class Curve(NamedTuple):
     floor: Region  # As far as robots can reach it.
     stations: list[Floats]
-    costs: list[float]
     load_seconds: float
     seconds: float
     memory_mb: float  # Beyond what the imports take.
@@ -47,10 +46,8 @@ def find_curve(map_path: Path, folder: Path) -> Curve:
     loaded, curve = time.process_time(), CostCurve(coverage)
     best = [curve.best(n) for n in range(1, ROBOTS + 1)]
     seconds = time.process_time() - loaded
-    stations, costs = [each.positions for each in best], [each.cost for each in best]
-    return Curve(
-        coverage.region, stations, costs, loaded - started, seconds, peak_memory_mb() - memory
-    )
+    stations, memory = [each.positions for each in best], peak_memory_mb() - memory
+    return Curve(coverage.region, stations, loaded - started, seconds, memory)
 
 
 def in_new_process(map_path: Path, folder: Path) -> Curve:
@@ -81,8 +78,7 @@ def compare(ours: Curve, folder: Path) -> dict[str, object]:
     source = folder / "in.npz"
     np.savez(source, *((each - first) / PIXEL for each in ours.stations), free=free)
     command = [str(python_with(RIVAL, "scipy")), "-m", "benchmarks._grid_medoids", str(source)]
-    # Settings that take so much longer would only raise the speedup.
-    command.append(str(15 * ours.seconds))
+    command.append(str(ours.seconds))
     result = subprocess.run(command, cwd=ROOT, env=clean_environment(), stdout=subprocess.PIPE)
     if result.returncode:
         raise RunError(f"{RIVAL} failed")
@@ -92,7 +88,8 @@ def compare(ours: Curve, folder: Path) -> dict[str, object]:
         "speedup": theirs["seconds"] / ours.seconds,
         "cost_ratio": float(ratios.max()),
         "mean_cost_ratio": float(ratios.mean()),
-        "claim_error": float(abs(np.divide(ours.costs, theirs["our_costs"]) / PIXEL**4 - 1).max()),
+        "their_worst_cost_ratio": float(1 / ratios.min()),
+        "speedup_on_average_cost": theirs["seconds_on_average"] / ours.seconds,
         "area": ours.floor.area,
         "load_s": ours.load_seconds,
         "curve_s": ours.seconds,

@@ -1,6 +1,7 @@
 """Hands the inner loops to the compiled kernel, where there is one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ._swaps import swapped
 from ._terms import Term
 
 try:
-    from ._kernel import descend, evaluate, grow, look, spread, swap
+    from ._kernel import confine, descend, evaluate, grow, look, spread, swap
 
     COMPILED = True
 except ImportError:  # Installed without a compiler, or run from a checkout that is not built.
@@ -34,6 +35,11 @@ def grow_natively(points: Floats, mass: Floats, placed: Floats, draws: Floats) -
 
 def fastest_objective(region: Region, room: Region, terms: Sequence[Term]) -> Objective:
     return (NativeObjective if COMPILED else Objective)(region, room, terms)
+
+
+def fastest_nearest(region: Region) -> Callable[[Floats], Floats]:
+    """Return a function that does what `region.nearest` does."""
+    return partial(_nearest, _outline(region)) if COMPILED else region.nearest
 
 
 def fastest_paths(floor: Region) -> Paths:
@@ -86,6 +92,12 @@ class NativeObjective(Objective):
         positions, costs = np.array(starts, float, order="C"), np.empty(len(starts))
         descend(self._packed, starts.shape[1], positions, costs, steps, tolerance)
         return positions, costs
+
+
+def _nearest(outline: tuple[Floats, Floats], points: Floats) -> Floats:
+    moved = np.array(points, float, order="C")
+    confine(outline, moved)
+    return moved
 
 
 def _outline(region: Region) -> tuple[Floats, Floats]:

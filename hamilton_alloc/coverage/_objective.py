@@ -1,6 +1,6 @@
 """The locational cost of many sets of robots at once, in unit coordinates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Objective:
 
     def __init__(self, region: Region, room: Region, terms: Sequence[Term]) -> None:
         self.region, self.room, self.terms = region, room, terms
+        self.into_room: Callable[[Floats], Floats] = room.nearest
         self.moments = CellMoments(region, integrals_of(terms))
         self.least_mass = _MASSLESS * float(self.moments.total[0])
 
@@ -37,7 +38,7 @@ class Objective:
         costs = square - 2 * dot(positions, first) + dot(positions, positions) * mass
         has_mass = mass > self.least_mass
         centroids = np.divide(first, mass[..., None], positions.copy(), where=has_mass[..., None])
-        goals = self.room.nearest(centroids)
+        goals = self.into_room(centroids)
         return Evaluation(np.where(has_mass, mass, 0.0), centroids, goals, np.maximum(costs, 0.0))
 
     def cells(self, positions: Floats) -> Evaluation:
@@ -56,4 +57,4 @@ class Objective:
 
         A set is finished once a Lloyd step promises less than `tolerance` of its cost.
         """
-        return descend(self.evaluate, self.room.nearest, starts, steps, tolerance)
+        return descend(self.evaluate, self.into_room, starts, steps, tolerance)

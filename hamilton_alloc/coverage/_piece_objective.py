@@ -13,6 +13,7 @@ from ._descent import Evaluation
 from ._floor import Tract
 from ._frame import Frame
 from ._memo import Memo
+from ._native import fastest_nearest
 from ._objective import Objective
 from ._pieces import Pieces
 from ._survey import Survey
@@ -36,6 +37,7 @@ class PieceObjective(Objective):
         self, frame: Frame, room: Region, terms: Sequence[Term], tract: Tract, limit: float
     ) -> None:
         super().__init__(frame.unit_region(frame.region), frame.unit_region(room), terms)
+        self.into_room = fastest_nearest(self.room)
         self.limit = min(limit, _OUT_OF_REACH)
         self._frame, self._tract, self._memo = frame, tract, Memo()
 
@@ -46,8 +48,7 @@ class PieceObjective(Objective):
 
     def pieces_for(self, robots: int) -> int:
         """Return how many pieces keep the cost accurate. It is a power of two."""
-        coarse = self.pieces(_COARSEST)
-        width = math.sqrt(6 * (coarse.mass @ coarse.spread) / coarse.mass.sum())
+        width = self.pieces(_COARSEST).width
         for_range = _COARSEST * min(_PIECES_PER_RANGE * width / self.limit, _MOST) ** 2
         wanted = min(max(_FEWEST, _PIECES_PER_ROBOT * robots, for_range), _MOST)
         return 2 ** math.ceil(math.log2(wanted))
@@ -78,7 +79,7 @@ class PieceObjective(Objective):
         if is_stranded.any():
             neediest = (squares * pieces.mass / shapely.area(pieces.shapes)).argmax()
             rescued = np.where(
-                is_stranded[:, None], self.room.nearest(pieces.points[[neediest]]), goals
+                is_stranded[:, None], self.into_room(pieces.points[[neediest]]), goals
             )
             if _cost(survey, rescued) < _cost(survey, goals):
                 goals = rescued
@@ -105,7 +106,7 @@ class PieceObjective(Objective):
         pull[squares >= self.limit**2] = 0
         stiffness, centres = _centres(cell, pull, reach.waypoints, positions)
         costs = _sums(cell, mass * squares, sets, n)
-        return Evaluation(stiffness, centres, self.room.nearest(centres), costs)
+        return Evaluation(stiffness, centres, self.into_room(centres), costs)
 
     def _safe_goals(self, survey: Survey, positions: Floats, goals: Floats, cost: float) -> Floats:
         """Shorten a step that would raise the cost, as one that loses sight of a waypoint can.
@@ -114,7 +115,7 @@ class PieceObjective(Objective):
         """
         tried = []
         for share in _STEP_SHARES:
-            trial = self.room.nearest(positions + share * (goals - positions))
+            trial = self.into_room(positions + share * (goals - positions))
             tried.append((_cost(survey, trial), trial))
             if tried[-1][0] <= cost * (1 + 1e-12):
                 break

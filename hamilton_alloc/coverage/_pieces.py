@@ -36,6 +36,11 @@ class Pieces(NamedTuple):
         points[is_off] = shapely.get_coordinates(shapely.point_on_surface(shapes[is_off]))
         return cls(shapes, mass, points, spread)
 
+    @property
+    def width(self) -> float:
+        """The side of a square with the pieces' mean spread."""
+        return float(np.sqrt(6 * (self.mass @ self.spread) / self.mass.sum()))
+
     def refined(self, count: int, integrals: EdgeIntegrals, least_mass: float) -> "Pieces":
         """Halve those that a single point stands for worst, until there are about `count`."""
         pieces = self
@@ -57,13 +62,23 @@ def _halves(shapes: Shapes) -> Shapes:
     low, high = bounds[:, :2], bounds[:, 2:]
     is_cut = (high - low).argmax(axis=1)[:, None] == [0, 1]
     middle = low + _MIDDLE * (high - low)
-    first = np.hstack([low, np.where(is_cut, middle, high)])
-    second = np.hstack([np.where(is_cut, middle, low), high])
-    halves = shapely.box(*np.vstack([first, second]).T)
-    # Away from the edges, most are rectangles already.
-    is_ragged = np.tile(shapely.area(shapes) < (1 - 1e-9) * (high - low).prod(axis=1), 2)
-    halves[is_ragged] = shapely.intersection(np.tile(shapes, 2)[is_ragged], halves[is_ragged])
-    return halves
+    first = np.hstack([low - 1, np.where(is_cut, middle, high + 1)])
+    second = np.hstack([np.where(is_cut, middle, low - 1), high + 1])
+    boxes = np.stack([first, second], axis=1)
+    halves = np.array([*map(_clipped, shapes, boxes.tolist())], object)
+    # Clipping is many times quicker than intersecting, but is not promised to work.
+    areas = shapely.area(shapes)
+    failed = ~np.isclose(shapely.area(halves).sum(axis=1), areas, rtol=1e-6, atol=0)
+    whole = shapely.buffer(shapes[failed, None], 0)
+    halves[failed] = shapely.intersection(whole, shapely.box(*np.moveaxis(boxes[failed], -1, 0)))
+    return halves.ravel()
+
+
+def _clipped(shape: shapely.Polygon, boxes: list[list[float]]) -> list[shapely.Geometry | None]:
+    try:
+        return [shapely.clip_by_rect(shape, *box) for box in boxes]
+    except shapely.errors.GEOSException:
+        return [None, None]
 
 
 def _moments(polygons: Shapes, integrals: EdgeIntegrals) -> Floats:

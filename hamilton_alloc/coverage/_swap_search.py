@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..arrays import Floats, Ints
 from ._found import Found, lowest
@@ -29,6 +30,7 @@ class _Table(NamedTuple):
     sites: Floats
     costs: Floats  # By site and piece.
     unserved: Floats  # The most that each piece can cost.
+    spacing: float  # Between sites.
 
 
 class SwapSearch:
@@ -42,8 +44,8 @@ class SwapSearch:
         table = self._memo.get(self._table, count)
         winners = np.concatenate([_heat(table, n, random) for _ in range(_HEATS)])
         chosen, totals = _ranked(*fastest_swaps(table.costs, table.unserved, winners))
-        field = table.sites[chosen[totals <= _HOPELESS * totals[0]]]
-        for places, steps in ((8, 3), (3, 8)):
+        field = _far_apart(table.sites[chosen[totals <= _HOPELESS * totals[0]]], table.spacing)
+        for places, steps in ((8, 3), (3, 8)) if len(field) > 1 else ():
             field, costs = self._objective.descend(field[:places], steps, 2e-5)
             field = field[np.argsort(costs, kind="stable")]
         return self._polished(field[0])
@@ -62,10 +64,10 @@ class SwapSearch:
         survey = self._objective.survey(count)
         points = survey.pieces.points
         # Swaps are quickest when sites come in no order, and pieces next to their neighbours.
-        sites = self._objective.room.nearest(np.random.default_rng(0).permutation(points))
+        sites = self._objective.into_room(np.random.default_rng(0).permutation(points))
         costs = survey.pieces.mass * survey.squares(survey.distances(sites))
         costs = costs.take(KDTree(points, 4).indices, axis=1)
-        return _Table(sites, costs, costs.max(axis=0))
+        return _Table(sites, costs, costs.max(axis=0), survey.pieces.width)
 
 
 def _heat(table: _Table, n: int, random: np.random.Generator) -> Ints:
@@ -85,3 +87,12 @@ def _ranked(chosen: Ints, totals: Floats) -> tuple[Ints, Floats]:
     layouts, first = np.unique(np.sort(chosen, axis=1), axis=0, return_index=True)
     order = np.argsort(totals[first], kind="stable")
     return layouts[order], totals[first[order]]
+
+
+def _far_apart(layouts: Floats, spacing: float) -> Floats:
+    """Leave out those within a site or so of an earlier one. Descent would only merge them."""
+    kept: list[Floats] = []
+    for layout in layouts:
+        if all(cdist(layout, other).min(axis=1).max() > 1.5 * spacing for other in kept):
+            kept.append(layout)
+    return np.array(kept)

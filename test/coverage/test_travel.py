@@ -109,6 +109,20 @@ def test_the_law_stays_in_the_room_and_never_raises_the_cost(seed):
     assert costs[-1] < costs[0] < coverage.empty_cost
 
 
+@pytest.mark.parametrize("can_clip", [True, False])
+@pytest.mark.seeds(2, 60)
+def test_pieces_keep_the_mass_and_its_spread(seed, can_clip, monkeypatch):
+    def refuse(*_):
+        raise shapely.errors.GEOSException
+
+    if not can_clip:
+        monkeypatch.setattr(shapely, "clip_by_rect", refuse)
+    region = Region(any_floor(seed)[1])  # Its walls may touch, as no gap is closed.
+    ranged, plain = (Coverage(region, range=reach).cells([region.middle]) for reach in (99, None))
+    assert ranged.masses == pytest.approx(plain.masses, rel=1e-6)
+    assert ranged.cost == pytest.approx(plain.cost, rel=1e-4)
+
+
 def test_the_law_leads_to_the_end_of_a_wall_that_the_centroid_lies_behind():
     coverage = covering(serpentine(3))
     start = np.array([[1.0, 0.5]])

@@ -30,6 +30,16 @@ def test_paths_are_those_of_numpy(seed):
         np.testing.assert_array_equal(one.waypoints, other.waypoints)
 
 
+@pytest.mark.seeds(3, 100)
+def test_points_are_moved_as_far_into_a_region_as_by_shapely(seed):
+    random = np.random.default_rng(seed)
+    region, points = Region(pixelated(random)), random.uniform(-1, 11, (3, 50, 2))
+    ours, theirs = _native.fastest_nearest(region)(points), region.nearest(points)
+    assert np.linalg.norm(ours - points, axis=2) == pytest.approx(
+        np.linalg.norm(theirs - points, axis=2)
+    )
+
+
 @pytest.mark.seeds(20, 500)
 def test_distances_spread_over_any_graph_as_in_scipy(seed):
     random, size = np.random.default_rng(seed), 200

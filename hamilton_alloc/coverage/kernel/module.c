@@ -212,6 +212,19 @@ static PyObject *grow_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
     return finish(held);
 }
 
+static PyObject *confine_points(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *sides, *boxes, *given, *held;
+    int count;
+    if (!PyArg_ParseTuple(arguments, "(OO)O", &sides, &boxes, &given) || !(held = PyList_New(0)))
+        return NULL;
+    Outline outline = read_outline(held, sides, boxes);
+    Point *points = borrow(held, given, sizeof(Point), true, &count);
+    for (int k = 0; k < count; k++)
+        points[k] = nearest(&outline, points[k]);
+    return finish(held);
+}
+
 static PyObject *look_sets(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     PyObject *ways, *neighbours, *openings, *points, *lists, *residents, *given, *places, *results;
@@ -295,6 +308,7 @@ static PyMethodDef methods[] = {
     {"evaluate", evaluate_sets, METH_VARARGS, "Fill in the cells of each set of robots."},
     {"descend", descend_sets, METH_VARARGS, "Move each set downhill, and fill in its cost."},
     {"grow", grow_sets, METH_VARARGS, "Fill in the robots that each set still lacks."},
+    {"confine", confine_points, METH_VARARGS, "Move each point to the nearest within an outline."},
     {"look", look_sets, METH_VARARGS, "Fill in who of each set sees each node."},
     {"spread", spread_sets, METH_VARARGS, "Shorten each set's distances by way of the corners."},
     {"swap", swap_sets, METH_VARARGS, "Move each set to better sites, and fill in its cost."},
