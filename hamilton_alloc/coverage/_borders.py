@@ -26,11 +26,11 @@ class BorderMesh:
     """Finds borders of any shape, from the distances to the corners of small triangles."""
 
     def __init__(self, region: Region, tract: Tract) -> None:
-        floor = region.geometry.intersection(tract.outline().geometry)
+        floor = Region(region.geometry.intersection(tract.outline().geometry)).geometry
         self._spacing = spacing = math.sqrt(floor.area / _MESH_POINTS)
         # Just clear of the walls, so that no corner is taken to lie behind a thin one.
         inner = floor.buffer(-spacing / 100, join_style="mitre")
-        shapely.prepare([floor, inner])
+        shapely.prepare(inner)
         low, high = np.reshape(region.bounds, (2, 2))
         axes = (np.arange(a + spacing / 2, b, spacing) for a, b in zip(low, high, strict=True))
         lattice = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)

@@ -75,12 +75,12 @@ class PieceObjective(Objective):
         )
 
         goals = self._safe_goals(survey, positions, step.goals[0], step.costs.sum())
+        # Lloyd's step would leave these where they are. They go where the cost is densest.
         is_stranded = np.bincount(owners[is_served], minlength=n) < _FEW
         if is_stranded.any():
             neediest = (squares * pieces.mass / shapely.area(pieces.shapes)).argmax()
-            rescued = np.where(
-                is_stranded[:, None], self.into_room(pieces.points[[neediest]]), goals
-            )
+            rescued = goals.copy()
+            rescued[is_stranded] = self.into_room(pieces.points[[neediest]])
             if _cost(survey, rescued) < _cost(survey, goals):
                 goals = rescued
         return Evaluation(mass, centroids, goals, step.costs[0])

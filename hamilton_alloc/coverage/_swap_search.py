@@ -54,7 +54,9 @@ class SwapSearch:
         survey, grown = self._objective.survey(self._objective.pieces_for(n)), fewer
         while len(grown) < n:
             costs = survey.pieces.mass * survey.squares(survey.reach(grown[None]).distances[0])
-            grown = np.vstack([grown, random.choice(survey.pieces.points, p=costs / costs.sum())])
+            running = costs.cumsum()
+            drawn = running.searchsorted(random.random() * running[-1])
+            grown = np.vstack([grown, survey.pieces.points[drawn]])
         return self._polished(grown)
 
     def _polished(self, positions: Floats) -> Found:

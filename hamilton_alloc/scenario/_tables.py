@@ -13,6 +13,7 @@ from ._grids import check_size
 from .files import Remark, decode
 
 _PADDING = ',;\t "'
+_MOST_TITLES = 20
 _WORD = re.compile(r"[^\W\d_eE]")
 
 
@@ -36,8 +37,8 @@ def read_table(data: bytes, name: str, remarks: list[Remark]) -> Floats:
         raise InputError(f"{name}: the table is empty")
     if separator != " " and all(lines[line].rstrip('" ').endswith(separator) for line, _ in rows):
         remarks.append(Remark(f"{name}: its last column is empty, and is left out"))
-    while rows[0].cells[1:] and not any(cells[0] for _, cells in rows if cells):
-        rows = [_Row(line, cells[1:]) for line, cells in rows]
+    while rows[0].cells[1:] and not any(cells[0] for _, cells in rows):
+        rows = [_Row(line, cells[1:] or [""]) for line, cells in rows]
     rows = _without_labels(rows, name, remarks)
     return np.array([_numbers(row, len(rows[0].cells), name) for row in rows][::-1])
 
@@ -67,26 +68,21 @@ def _split(number: int, line: str, separator: str, name: str) -> _Row:
 
 def _without_titles(rows: list[_Row]) -> list[_Row]:
     """A title starts with text. One that may name the columns is kept, and so refused."""
-    for index, (_, cells) in enumerate(rows[:-1]):
+    for index, (_, cells) in enumerate(rows[:-1][:_MOST_TITLES]):
         first, *others = [cell for cell in cells if cell] or [""]
         has_row_names = _counts_up([cells[0] for _, cells in rows[index + 1 :]], (1,))
         names_columns = bool(others) and len(rows[-1].cells) - len(cells) in (0, has_row_names)
         if _is_number(first) or first.startswith("#") or names_columns:
             return rows[index:]
-    return rows[-1:]
+    return rows[-1:] if len(rows) <= _MOST_TITLES else rows
 
 
 def _without_labels(rows: list[_Row], name: str, remarks: list[Remark]) -> list[_Row]:
     """Leave out the numbers that pandas gives to columns and rows, where they can be no data."""
     (line, top), below = rows[0], rows[1:]
-    is_numbered = _counts_up([cells[0] for _, cells in below], (0, 1))
     # An empty corner shows that both are labels. Those of R are V1, V2, ... and 1, 2, ...
-    if (
-        below
-        and not top[0]
-        and is_numbered
-        and _counts_up([c.lstrip("V") for c in top[1:]], (0, 1))
-    ):
+    labels = [cell.lstrip("V") for cell in top[1:]], [cells[0] for _, cells in below]
+    if below and not top[0] and all(_counts_up(each, (0, 1)) for each in labels):
         return [_Row(line, cells[1:]) for line, cells in below]
     if below and len(top) > 1 and _counts_up(top):
         is_header = len(top) > 2 and all(_has_fractions(cells) for _, cells in below)
