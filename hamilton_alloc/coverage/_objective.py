@@ -1,6 +1,6 @@
 """The locational cost of many sets of robots at once, in unit coordinates."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -21,6 +21,7 @@ class Objective:
 
     def __init__(self, region: Region, room: Region, terms: Sequence[Term]) -> None:
         self.region, self.room, self.terms = region, room, terms
+        self.into_room: Callable[[Floats], Floats] = room.nearest
         self.moments = CellMoments(region, integrals_of(terms))
         self.least_mass = _MASSLESS * float(self.moments.total[0])
 
@@ -37,12 +38,23 @@ class Objective:
         costs = square - 2 * dot(positions, first) + dot(positions, positions) * mass
         has_mass = mass > self.least_mass
         centroids = np.divide(first, mass[..., None], positions.copy(), where=has_mass[..., None])
-        goals = self.room.nearest(centroids)
+        goals = self.into_room(centroids)
         return Evaluation(np.where(has_mass, mass, 0.0), centroids, goals, np.maximum(costs, 0.0))
+
+    def cells(self, positions: Floats) -> Evaluation:
+        """As `evaluate`, for one set of (n, 2) positions, with goals that never raise the cost."""
+        return Evaluation(*(part[0] for part in self.evaluate(positions[None])))
+
+    def prepare(self) -> None:
+        """Do now what the first evaluation would otherwise have to."""
+
+    def longest_detour(self) -> float:
+        """Return a length that no path which bends exceeds, from the room to the density."""
+        return 0.0
 
     def descend(self, starts: Floats, steps: int, tolerance: float) -> tuple[Floats, Floats]:
         """Lower the cost of (sets, n, 2) starts. Return the positions and their costs.
 
         A set is finished once a Lloyd step promises less than `tolerance` of its cost.
         """
-        return descend(self.evaluate, self.room.nearest, starts, steps, tolerance)
+        return descend(self.evaluate, self.into_room, starts, steps, tolerance)
