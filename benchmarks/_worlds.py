@@ -29,8 +29,10 @@ def write_warehouse(path: Path) -> Path:
     return path
 
 
-def write_districts(path: Path, teams: int, last_event: float | None = None) -> Path:
-    """Write a grid of teams with ten robots each on average, and weights that force transfers.
+def write_districts(
+    path: Path, teams: int, last_event: float | None = None, robots: int = 10
+) -> Path:
+    """Write a grid of teams with so many `robots` on average, and weights that force transfers.
 
     With `last_event`, a weight changes every half minute until then, so robots keep moving.
     """
@@ -41,7 +43,7 @@ def write_districts(path: Path, teams: int, last_event: float | None = None) -> 
         entries.append(
             {
                 "name": f"district_{team}",
-                "robots": 12 if team % 2 else 8,
+                "robots": robots + robots // 5 * (1 if team % 2 else -1),
                 "weight": 1 if team % 2 else 2,
                 "region": {"rectangle": [x, y, x + 4, y + 4]},
                 "density": {"type": "gaussian", "center": [x + 2, y + 2], "scale": [1.6, 1.2]},

@@ -27,11 +27,10 @@ from ._worlds import write_districts, write_warehouse
 
 # The simulator is asked for a little more than real time, or the factor could never exceed 1.
 SPEED = 1.1
-MEASURED_SECONDS = 30
 
 
 def on_real_nodes(
-    scenario: Path, prepare: Callable[..., None] = lambda *_: None
+    scenario: Path, prepare: Callable[..., None] = lambda *_: None, measured_seconds: float = 30
 ) -> dict[str, float]:
     """Time every node's control steps: while teams search, and then while robots transfer."""
     setup = Setup(Options(str(scenario), speed=SPEED, namespace=f"benchmark_{os.getpid()}"))
@@ -57,7 +56,7 @@ def on_real_nodes(
         while not monitor.run.rounds:
             wait()
         traded = wait()
-        while wait() < traded + MEASURED_SECONDS:
+        while wait() < traded + measured_seconds:
             pass
         memory = [shared_out_memory_mb(process.pid) for process in processes.running.values()]
 
@@ -67,7 +66,7 @@ def on_real_nodes(
         factor = min(map(len, windows)) * CONTROL_PERIOD / (end - start)
         return factor, max(1e3 * float(np.percentile(np.diff(each), 99)) for each in windows)
 
-    factor, period = figures(traded, traded + MEASURED_SECONDS)
+    factor, period = figures(traded, traded + measured_seconds)
     factor_searching, period_searching = figures(started, traded)
     return {
         "real_time_factor": factor,

@@ -6,7 +6,7 @@ import shapely
 
 from ..errors import InputError
 from ..scenario import Scenario
-from ..scenario.model import TeamSpec
+from ..scenario.team import TeamSpec
 from ._detours import hidden_cost
 
 # Shares of a region's area, and of a cost, below which nothing is said.

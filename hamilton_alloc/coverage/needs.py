@@ -1,16 +1,18 @@
 """Coverage by robots of several kinds, where each ability covers a density of its own."""
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..ground.region import Region
+from ._crew import Crew, Service
 from ._densities import Density, Mixture
-from ._descent import Evaluation
+from ._floor import Floor
+from ._native import fastest_nearest
 from ._problem import Cells, Coverage
 
 
@@ -34,10 +36,10 @@ class MixedCells(Cells):
 
 
 class MixedCoverage:
-    """`needs` has a problem on one and the same region for each ability.
+    """`needs` has a problem for each ability, and `abilities` lists those of each kind.
 
-    `abilities` lists those of each kind. If given, `rooms` says where each kind can stand, and
-    leaves out the kinds that do not fit at all.
+    If given, `rooms` says where each kind can stand, and leaves out those that do not fit at all.
+    `floors` gives the kinds whose travel distance is over a floor other than their needs'.
     """
 
     def __init__(
@@ -46,20 +48,22 @@ class MixedCoverage:
         abilities: Mapping[str, Collection[str]],
         *,
         rooms: Mapping[str, Region] | None = None,
+        floors: Mapping[str, Floor] | None = None,
     ) -> None:
         if not needs:
             raise InputError("there must be at least one need")
         first = next(iter(needs.values()))
-        for need in (
-            need for need, each in needs.items() if each.region.bounds != first.region.bounds
-        ):
-            raise InputError(f"the need {need!r} must be on the same region as the others")
         self.needs, self.abilities = dict(needs), abilities
         self.rooms = dict.fromkeys(abilities, first.room) if rooms is None else rooms
         self._frame = first._frame
-        self._unit_rooms = {
-            kind: self._frame.unit_region(room) for kind, room in self.rooms.items()
+        self._tracts = {
+            kind: f._tract_with(self.rooms[kind])[0] for kind, f in (floors or {}).items()
         }
+        self._into_rooms = {
+            kind: fastest_nearest(self._frame.unit_region(room))
+            for kind, room in self.rooms.items()
+        }
+        self._services = {need: self._service(need) for need in needs}
 
     def kinds_for(self, need: str) -> list[str]:
         return [kind for kind in self.rooms if need in self.abilities[kind]]
@@ -67,53 +71,29 @@ class MixedCoverage:
     def with_density(self, density: Density) -> "MixedCoverage":
         """`Needs` replace the densities that they name, and any other density replaces all."""
         new = density.by_name if isinstance(density, Needs) else dict.fromkeys(self.needs, density)
-        needs = {need: self.needs[need].with_density(each) for need, each in new.items()}
-        return MixedCoverage(self.needs | needs, self.abilities, rooms=self.rooms)
+        changed = copy(self)
+        changed.needs = self.needs | {n: self.needs[n].with_density(d) for n, d in new.items()}
+        changed._services = self._services | {need: changed._service(need) for need in new}
+        return changed
 
     def cells(self, positions: ArrayLike, kinds: Sequence[str]) -> MixedCells:
         """Return the cells of robots at (n, 2) positions, each of the kind in its row."""
         points = np.asarray(positions, dtype=float).reshape(-1, 2)
         if len(points) != len(kinds) or not np.isfinite(points).all():
             raise InputError("there must be one finite position for each robot")
-        frame, crew = self._frame, Crew(self, kinds)
-        mass, centroids, goals, costs = (x[0] for x in crew.evaluate(frame.to_unit(points)[None]))
+        frame, crew = self._frame, self._crew(kinds)
+        mass, centroids, goals, costs = crew.cells(frame.to_unit(points))
         return MixedCells(
             masses=mass * frame.scale**2,
             centroids=frame.to_world(centroids),
             costs=costs * frame.scale**4,
             goals=frame.to_world(goals),
-            unmet=crew.unmet,
+            unmet=sum(c.empty_cost for need, c in self.needs.items() if need not in crew.rows),
         )
 
+    def _crew(self, kinds: Sequence[str]) -> Crew:
+        return Crew(kinds, self._services, self._into_rooms)
 
-class Crew:
-    """Some robots on a problem. Positions are (sets, n, 2), in unit coordinates."""
-
-    def __init__(self, problem: MixedCoverage, kinds: Sequence[str]) -> None:
-        self.kinds = np.array(kinds, dtype=object)
-        serving = {
-            n: np.flatnonzero(np.isin(self.kinds, problem.kinds_for(n))) for n in problem.needs
-        }
-        self.rows: dict[str, Ints] = {need: rows for need, rows in serving.items() if len(rows)}
-        """The robots that serve each need that is met."""
-        self.unmet = sum(c.empty_cost for need, c in problem.needs.items() if need not in self.rows)
-        self._problem = problem
-
-    def evaluate(self, positions: Floats) -> Evaluation:
-        """A robot's goal is the mean of its centroids, weighted by their masses."""
-        mass, costs = np.zeros((2, *positions.shape[:2]))
-        pull = np.zeros_like(positions)
-        for need, rows in self.rows.items():
-            cells = self._problem.needs[need]._objective.evaluate(positions[:, rows])
-            mass[:, rows] += cells.mass
-            costs[:, rows] += cells.costs
-            pull[:, rows] += cells.mass[..., None] * (cells.centroids - positions[:, rows])
-        centroids = positions + pull / np.where(mass > 0, mass, 1)[..., None]
-        return Evaluation(mass, centroids, self.into_rooms(centroids), costs)
-
-    def into_rooms(self, positions: Floats) -> Floats:
-        moved = positions.copy()
-        for kind, room in self._problem._unit_rooms.items():
-            if (rows := self.kinds == kind).any():
-                moved[:, rows] = room.nearest(positions[:, rows])
-        return moved
+    def _service(self, need: str) -> Service:
+        tracts = {kind: self._tracts.get(kind) for kind in self.kinds_for(need)}
+        return Service(self.needs[need], self._frame, tracts)

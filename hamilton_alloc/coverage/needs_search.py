@@ -8,11 +8,12 @@ from scipy.optimize import linear_sum_assignment
 
 from ..arrays import Floats, norm
 from ._cache import digest, users_cache
+from ._crew import Crew
 from ._descent import descend
 from ._search import CostCurve, Tessellation
-from .needs import Crew, MixedCoverage
+from .needs import MixedCoverage
 
-# Starts, for a small team and for a large one, and the same for each round of swaps.
+# Starts, and layouts in a round of swaps: for a small team, and for one that is dear to evaluate.
 _STARTS = 24, 6
 _SWAP_ROUNDS = 4
 _SAME_COST = 1e-5
@@ -45,18 +46,24 @@ class MixedSearch:
         parts = [repr([self._seed, kinds, [*map(problem.kinds_for, problem.needs)]]).encode()]
         parts += [self._curves[need]._identity() for need in problem.needs]
         parts += [problem.rooms[kind].geometry.wkb for kind in dict.fromkeys(kinds)]
+        parts += [tract.identity() for tract in problem._tracts.values()]
+        parts += [
+            np.array([*each._frame.origin, each._frame.scale]).tobytes()
+            for each in problem.needs.values()
+        ]
         if (numbers := self._cache.read(key := digest(parts))) is None:
             self._cache.write(key, numbers := self._search(kinds))
         return numbers.reshape(-1, 2)
 
     def _search(self, kinds: tuple[str, ...]) -> Floats:
-        crew, frame = Crew(self._problem, kinds), self._problem._frame
+        crew, frame = self._problem._crew(kinds), self._problem._frame
         random = np.random.default_rng([self._seed, len(kinds), *map(len, crew.rows.values())])
         alone = {need: self._curves[need].best(len(rows)) for need, rows in crew.rows.items()}
         layouts = {need: frame.to_unit(each.positions) for need, each in alone.items()}
         # No layout beats every need's own best, so one that matches them ends the search.
         enough = sum(each.cost for each in alone.values()) / frame.scale**4 * (1 + 1e-9)
-        count = max(_STARTS[0] * 8 // max(len(kinds), 8), _STARTS[1])
+        count = max(_STARTS[0] * 8 // max(len(kinds), 8) * crew.is_exact, _STARTS[1])
+        polish = (200, 2e-9) if crew.is_exact else (40, 1e-6)
 
         starts = _start(crew, layouts, random)[None]
         if crew.evaluate(starts).costs.sum() > enough:
@@ -70,7 +77,7 @@ class MixedSearch:
                 if rival_cost > cost * (1 - _SAME_COST):
                     break
                 best, cost = rival, rival_cost
-            starts = descend(crew.evaluate, crew.into_rooms, best[None], 200, 2e-9)[0]
+            starts = descend(crew.evaluate, crew.into_rooms, best[None], *polish)[0]
         return frame.to_world(starts[0])
 
 

@@ -10,6 +10,7 @@ from ._kinds import KindSpec
 from ._site import Site
 from ._yaml import Node
 from .files import Files
+from .floors import floor_of
 from .team import TeamSpec
 
 # The one need of a team without `needs`. Every kind serves it.
@@ -49,12 +50,17 @@ def read_covering(
 ) -> tuple[Coverage, MixedCoverage | None]:
     """`sites` has one for each kind that fits, the smallest first."""
     site, rooms = next(iter(sites.values())), {kind: each.room for kind, each in sites.items()}
+    floors = {
+        kind: floor
+        for kind, each in sites.items()
+        if each.distance == "travel" and (floor := floor_of(each.world))
+    }
     if "needs" not in keys:
         coverage = site.read_coverage(keys.get("density"), files, context)
         if len({kind.model.radius for kind in kinds.values()}) == 1:
             return coverage, None
         abilities = dict.fromkeys(kinds, (_COVERAGE,))
-        return coverage, MixedCoverage({_COVERAGE: coverage}, abilities, rooms=rooms)
+        return coverage, MixedCoverage({_COVERAGE: coverage}, abilities, rooms=rooms, floors=floors)
 
     if "density" in keys:
         keys["density"].fail(f"{context}'needs' gives the densities, so there can be no 'density'")
@@ -66,7 +72,7 @@ def read_covering(
         able = (each for kind, each in sites.items() if need in kinds[kind].abilities)
         needs[need] = next(able, site).read_coverage(density, files, context)
     mixed = MixedCoverage(
-        needs, {name: kind.abilities for name, kind in kinds.items()}, rooms=rooms
+        needs, {name: kind.abilities for name, kind in kinds.items()}, rooms=rooms, floors=floors
     )
     densities = Needs({need: coverage.density for need, coverage in needs.items()})
     return site.read_coverage(None, files, context).with_density(densities), mixed
@@ -87,4 +93,7 @@ def read_change(team: TeamSpec, keys: dict[str, Node], files: Files) -> Coverage
         need: team.site.read_coverage(density, files, context).density
         for need, density in keys["needs"].mapping(team.needs).items()
     }
+    assert team.mixed
+    with keys["needs"].blamed(context):  # A need's robots may reach less of the region.
+        team.mixed.with_density(Needs(changed))
     return team.coverage.with_density(Needs(before.by_name | changed))

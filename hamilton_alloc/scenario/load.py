@@ -148,6 +148,7 @@ def parse_scenario(text: str, file: str, files: Files) -> Scenario:
         read_batteries(keys.get("simulation"), kinds),
         text,
         files.used,
+        list(dict.fromkeys(files.remarks)),
     )
     check_limits(scenario, nodes)
     check_poses(scenario, {robot.name: node for robot, node in robots})

@@ -24,6 +24,7 @@ from ..motion.world import World
 from ..spelling import suggestion
 from ._layout import StartingGrid, parking_spots
 from ._robots import RobotSpec
+from .files import Remark
 from .flaws import Flaws, SimulatedBatteries
 from .team import TeamSpec
 
@@ -51,6 +52,7 @@ class Scenario:
     batteries: SimulatedBatteries
     text: str
     files: Mapping[str, bytes]
+    remarks: Sequence[Remark]
 
     @property
     def world(self) -> World:
@@ -88,7 +90,8 @@ class Scenario:
     @property
     def notes(self) -> list[str]:
         """What a reader of any result should know."""
-        notes, located = [], np.array([team.location for team in self.teams.values()])
+        notes = [remark.text for remark in self.remarks if remark.is_doubt]
+        located = np.array([team.location for team in self.teams.values()])
         if len(set(self.world.part_of(located))) > 1:
             notes.append(f"walls part some teams from others, so they cannot trade; {_DOORS}")
         for kind, world in self.kinds.worlds.items() if self.kinds.are_mixed else ():

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from hamilton_alloc.coordination import CoverageMission, MixedCoverageMission
-from hamilton_alloc.coverage import Coverage, Gaussian, MixedCoverage, Region, Uniform
+from hamilton_alloc.coverage import Coverage, Floor, Gaussian, MixedCoverage, Region, Uniform
+from support.geodesics import VisibilityGraph
 
 ABILITIES = {"scout": ["camera"], "tanker": ["camera", "water"], "pump": ["water"], "cart": []}
 YARD = Region.polygon([(0, 0), (10, 0), (10, 4), (6, 7), (0, 7)], holes=[[(3, 2), (5, 2), (4, 4)]])
@@ -87,3 +89,32 @@ def test_each_kind_stands_in_its_own_room():
     scout, tanker = mission.stations({"scout": 1, "tanker": 1})
     assert max(tanker) <= 2 + 1e-9 < max(scout)
     assert mission.limits == {"pump": 0, "cart": 0}
+
+
+def test_travel_distance_is_each_robots_own():
+    """The door in the wall lets a scout through. A tanker goes round the far end, or nowhere."""
+    region = Region.rectangle(0, 0, 6, 2)
+    walls = shapely.box(2.9, 0, 3.1, 0.85) | shapely.box(2.9, 1.15, 3.1, 4)
+    x, y = np.meshgrid(np.arange(0.025, 6, 0.05), np.arange(0.025, 2, 0.05))
+    for height, kinds in ((6, ["tanker"]), (6, ["tanker", "scout"]), (4, ["tanker"])):
+        free = Region(shapely.box(0, 0, 6, height) - walls)
+        floors = {"scout": Floor(free, 0.1), "tanker": Floor(free, 0.3)}
+        covered, rooms = (
+            Region(region.geometry - walls),
+            dict.fromkeys(floors, Region.rectangle(0, 0, 2.5, 2)),
+        )
+        camera = Coverage(covered, floor=floors["scout"])
+        mixed = MixedCoverage({"camera": camera}, ABILITIES, rooms=rooms, floors=floors)
+        stations = np.array([[2.0, 1.0], [0.5, 0.3]])[: len(kinds)]
+
+        points = np.column_stack([x.ravel(), y.ravel()])
+        points = points[covered.contains(points)]
+        shut = free.geometry - shapely.box(2.9, 0.8, 3.1, 1.2)
+        ways = [
+            VisibilityGraph(shut if kind == "tanker" else free.geometry).to(points)([station])[0]
+            for kind, station in zip(kinds, stations, strict=True)
+        ]
+        squares = np.minimum(np.min(ways, axis=0) ** 2, camera.empty_cost / camera.mass)
+        cells = mixed.cells(stations, kinds)
+        assert cells.cost == pytest.approx(squares.sum() * 0.05**2, rel=0.01)
+        assert mixed.cells(cells.goals, kinds).cost <= cells.cost

@@ -12,7 +12,7 @@ from PIL import Image
 from ...arrays import Floats
 from ...coverage import Density, Region
 from ...scenario import Scenario
-from ...scenario.model import TeamSpec
+from ...scenario.team import TeamSpec
 from ._drawing import density_overlay
 from .scene import UNOWNED_COLOUR, WALL_COLOUR, team_colour, walls_in
 

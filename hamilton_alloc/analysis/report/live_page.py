@@ -16,11 +16,12 @@ from ...coordination.messages import AnyRound, TeamState
 from ...coverage import Density
 from ...motion.navigator import RobotState
 from ..live import LiveRun
-from ._ground_data import density_picture, ground_data
+from ._ground_data import border_lines, density_picture, ground_data
 from ._page_files import page_files
 from .scene import view_of
 
 _MOST_TRADES = 200
+_BORDER_PERIOD = 0.5
 _STATES = {state.value: state.name.lower() for state in RobotState}
 
 
@@ -72,6 +73,11 @@ class LivePage:
             "densities": self._once(
                 "densities", (teams, densities), lambda: self._densities(run, densities)
             ),
+            "borders": self._once(
+                "borders",
+                (teams, view.tolist(), run.time // _BORDER_PERIOD),
+                lambda: _borders(run, view),
+            ),
             "trades": self._once("trades", (list(run.rounds), started), lambda: _trades(run)),
             "chart": self._once("chart", run.samples and run.samples[-1], lambda: _chart(run)),
             "teams": _text(_teams(run)),
@@ -101,6 +107,14 @@ class LivePage:
                 picture = density_picture(run.scenario, team, density, len(densities))
                 self._pictures[team] = density, picture
         return [self._pictures[team][1] if team in densities else None for team in run.teams]
+
+
+def _borders(run: LiveRun, view: Floats) -> list[object]:
+    driven: dict[str, list[tuple[float, float]]] = {team: [] for team in run.teams}
+    for robot in run.robots.values():
+        if robot.team in driven and robot.state not in (RobotState.IDLE, RobotState.SILENT):
+            driven[robot.team].append((robot.x, robot.y))
+    return [border_lines(run.scenario, team, np.array(own), view) for team, own in driven.items()]
 
 
 def _phase(run: LiveRun) -> str:

@@ -53,6 +53,7 @@ function drawScene() {
   const withdrawn = new Set(run.roll.filter((robot) => robot.isWithdrawn).map(({ name }) => name));
   scene.draw(run.ground, {
     densities: run.densities,
+    borders: run.borders,
     sizes: run.teams.map(({ size }) => size),
     zones: run.frame.zones.map(([, x, y, radius, isDoubted]) => ({ point: onGround([x, y]), radius, isDoubted })),
     robots: run.frame.robots.map(([name, x, y, yaw, team, state]) => ({

@@ -52,6 +52,7 @@ function draw() {
   }
   scene.draw(run.ground, {
     densities: run.densities.map((history) => history.findLast((each) => each.since <= time)?.picture),
+    borders: run.borders.map((history) => history.findLast((each) => each.since <= frame)?.lines),
     sizes: sizes.subarray(frame * teams, (frame + 1) * teams),
     zones: [],
     robots: robots.filter(Boolean),
