@@ -42,7 +42,8 @@ def best_counts_with_costs(
         prices / unit,
         constraints=constraints,
         integrality=np.arange(steps + arcs) < steps,
-        bounds=Bounds(0, np.where(np.arange(steps + arcs) < steps, 1, np.inf)),
+        # With unbounded flows, HiGHS has been seen never to return.
+        bounds=Bounds(0, np.where(np.arange(steps + arcs) < steps, 1, market.sizes.sum())),
         options={"mip_rel_gap": 0, "node_limit": _MOST_NODES},
     )
     if result.x is None:

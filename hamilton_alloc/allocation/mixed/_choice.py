@@ -19,16 +19,26 @@ from ...arrays import Bools, Floats, Ints
 # Limits on work rather than on time keep the answer repeatable.
 MOST_OPTIONS = 5000
 MOST_NODES = 2000
+MOST_OF_A_PLATEAU = 32
 _MOST_PRICINGS = 60
-_FIRST_OPTIONS_PER_TEAM = 16
+_FIRST_OPTIONS_PER_TEAM, _FIRST_OF_A_PLATEAU = 16, 4
 # HiGHS has absolute tolerances near 1e-6, so the largest coefficient is scaled up to this.
 _LARGEST_COEFFICIENT = 1e7
 # Small regrets are told apart only if none in the same programme is this many times the scale.
 _WIDEST_RANGE = 100
 
 
+class Arcs(NamedTuple):
+    """Ways for robots to pass from one pool to another."""
+
+    ends: Ints  # (tail, head) rows.
+    costs: Floats
+    capacities: Ints
+
+
 class Choice(NamedTuple):
     rows: Ints  # The option of each team.
+    flows: Ints  # Along each arc.
     gap: float  # How much better a choice there may be, if the search was cut short.
     regrets: Floats  # Of every option.
 
@@ -37,44 +47,40 @@ class Choice(NamedTuple):
 class Options:
     """The rows of a team follow each other, and one of them changes nothing.
 
-    Robots pass freely within a pool, and along arcs from one pool to another.
+    Each column of a team's changes draws on a pool, within which robots pass freely.
     """
 
     team: Ints
     change: Ints  # (rows, kinds)
     worth: Floats
+    plateau: Ints  # Options of one team that are worth the same, but for a bias, share a number.
     pools: Ints  # (teams, kinds)
-    arcs: Ints  # (tail, head) rows.
-    arc_costs: Floats
+    arcs: Arcs
     scale: float  # A typical worth.
 
-    def best(self) -> Choice:
-        regrets, arc_regrets = self._regrets(self._prices())
-        chosen = ~self.change.any(axis=1)
-        flows: Floats = np.zeros(len(self.arcs))
-        lost = float(regrets[chosen].sum())
-        ranked = np.sort(
-            np.concatenate([regrets, arc_regrets[arc_regrets > 1e-9 * self.scale], [np.inf]])
-        )
-        count = _FIRST_OPTIONS_PER_TEAM * len(self.pools)
-        most, least = max(MOST_OPTIONS, count), 0.0
-        while lost > least:
-            # Every choice that is left out loses at least as much as `cut`.
-            cut, before = ranked[min(count, len(ranked) - 1)], lost
-            kept = chosen | ((regrets < cut) & (regrets <= lost))
-            open_arcs = (flows > 0) | (arc_regrets <= min(lost, cut))
-            found = self._solve(kept, open_arcs, np.append(regrets[kept], arc_regrets[open_arcs]))
+    def best(self, *, is_rough: bool = False) -> Choice:
+        """A rough choice is among the likeliest options only."""
+        regrets, tolls = self._regrets(self._prices())
+        chosen, flows = ~self.change.any(axis=1), np.zeros(len(tolls), dtype=int)
+        forgone = -float(np.minimum(tolls, 0) @ self.arcs.capacities)
+        lost, least = float(regrets[chosen].sum()) + forgone, 0.0
+        places, first = self._places_on_plateaus(regrets), _FIRST_OPTIONS_PER_TEAM * len(self.pools)
+        stages = [(first, _FIRST_OF_A_PLATEAU), (max(MOST_OPTIONS, first), MOST_OF_A_PLATEAU)]
+        stages = stages[: 1 if is_rough else 2]
+        while stages and lost > least:
+            (count, width), kept, before = stages[0], chosen.copy(), lost
+            kept |= _lowest(regrets, (regrets <= lost) & (places < width), count)
+            is_free = (flows > 0) | (tolls <= 1e-9 * self.scale)
+            open_arcs = is_free | _lowest(tolls, ~is_free & (tolls <= lost), count)
+            found = self._solve(kept, open_arcs, np.append(regrets[kept], tolls[open_arcs]))
             if found is None:
                 break
             chosen, flows, unsearched = found
-            lost = float(regrets[chosen].sum() + arc_regrets @ flows)
-            if before > _WIDEST_RANGE * max(lost, self.scale):
-                continue
-            least = max(least, min(lost - unsearched, cut))
-            if unsearched or count >= most:
-                break
-            count = most
-        return Choice(np.flatnonzero(chosen), max(lost - least, 0.0), regrets)
+            lost = float(regrets[chosen].sum() + tolls @ flows) + forgone
+            if before <= _WIDEST_RANGE * max(lost, self.scale):
+                left_out = np.append(regrets[~kept], tolls[~open_arcs]).min(initial=np.inf)
+                least, stages = max(least, min(lost - unsearched, left_out)), stages[1:]
+        return Choice(np.flatnonzero(chosen), flows, max(lost - least, 0.0), regrets)
 
     @cached_property
     def _firsts(self) -> Ints:
@@ -84,22 +90,35 @@ class Options:
     def _pools_of_rows(self) -> Ints:
         return self.pools[self.team]
 
+    @cached_property
+    def _pool_count(self) -> int:
+        return int(max(self.pools.max(), self.arcs.ends.max(initial=0))) + 1
+
     def _regrets(self, prices: Floats) -> tuple[Floats, Floats]:
+        """Return each option's regret, and each arc's for one robot."""
         surplus = self.worth - np.einsum("rk,rk->r", prices[self._pools_of_rows], self.change)
         regrets = np.maximum.reduceat(surplus, self._firsts)[self.team] - surplus
-        return regrets, self.arc_costs + prices[self.arcs[:, 0]] - prices[self.arcs[:, 1]]
+        tails, heads = self.arcs.ends.T
+        return regrets, self.arcs.costs + prices[tails] - prices[heads]
+
+    def _places_on_plateaus(self, regrets: Floats) -> Ints:
+        order = np.lexsort((regrets, self.plateau))
+        places, plateaus = np.empty_like(order), self.plateau[order]
+        places[order] = np.arange(len(order)) - plateaus.searchsorted(plateaus)
+        return places
 
     def _prices(self) -> Floats:
         """Solve the linear programme, adding the options that would pay. Any prices are valid."""
-        prices, teams = np.zeros(self.pools.max() + 1), len(self.pools)
-        kept, open_arcs = abs(self.change).sum(axis=1) <= 1, np.ones(len(self.arcs), dtype=bool)
+        prices, all_arcs = np.zeros(self._pool_count), np.ones(len(self.arcs.ends), dtype=bool)
+        kept = abs(self.change).sum(axis=1) <= 1
         for _ in range(_MOST_PRICINGS):
-            matrix, targets = self._constraints(kept, open_arcs)
-            costs = np.append(-self.worth[kept], self.arc_costs) / self.scale
-            result = linprog(costs, A_eq=matrix, b_eq=targets, method="highs-ds")
+            matrix, targets = self._constraints(kept, all_arcs)
+            costs = np.append(-self.worth[kept], self.arcs.costs) / self.scale
+            limits = np.outer(np.append(np.full(kept.sum(), 2), self.arcs.capacities), [0, 1])
+            result = linprog(costs, A_eq=matrix, b_eq=targets, bounds=limits, method="highs-ds")
             if not result.success:
                 break
-            prices = -self.scale * result.eqlin.marginals[teams:]
+            prices = -self.scale * result.eqlin.marginals[len(self.pools) :]
             regrets = self._regrets(prices)[0]
             missed = np.minimum.reduceat(np.where(kept, regrets, np.inf), self._firsts)
             if missed.max() <= 1e-12 * self.scale:
@@ -110,32 +129,43 @@ class Options:
 
     def _constraints(self, kept: Bools, open_arcs: Bools) -> tuple[sparse.csr_matrix, Floats]:
         """Each team takes one option, and each pool's robots balance."""
-        teams, count, arcs = len(self.pools), int(kept.sum()), self.arcs[open_arcs]
+        teams, count, ends = len(self.pools), int(kept.sum()), self.arcs.ends[open_arcs]
         rows = np.column_stack([self.team[kept], teams + self._pools_of_rows[kept]])
         entries = np.column_stack([np.ones(count), self.change[kept]])
-        columns = np.arange(count).repeat(rows.shape[1]), count + np.arange(len(arcs)).repeat(2)
-        places = np.append(rows, teams + arcs), np.concatenate(columns)
-        shape = teams + int(self.pools.max()) + 1, count + len(arcs)
-        matrix = sparse.csr_matrix((np.append(entries, [1, -1] * len(arcs)), places), shape)
+        columns = np.arange(count).repeat(rows.shape[1]), count + np.arange(len(ends)).repeat(2)
+        places = np.append(rows, teams + ends), np.concatenate(columns)
+        shape = teams + self._pool_count, count + len(ends)
+        matrix = sparse.csr_matrix((np.append(entries, [1, -1] * len(ends)), places), shape)
         matrix.eliminate_zeros()
         return matrix, (np.arange(shape[0]) < teams).astype(float)
 
     def _solve(
         self, kept: Bools, open_arcs: Bools, regrets: Floats
-    ) -> tuple[Bools, Floats, float] | None:
+    ) -> tuple[Bools, Ints, float] | None:
         """Return the options and flows of least regret, and how much less may be possible."""
         matrix, targets = self._constraints(kept, open_arcs)
-        is_option = np.arange(len(regrets)) < kept.sum()
-        unit = (regrets.max() or 1.0) / _LARGEST_COEFFICIENT
-        result = milp(
-            np.maximum(regrets, 0) / unit,
-            constraints=LinearConstraint(matrix, targets, targets),
-            integrality=is_option,
-            bounds=Bounds(0, np.where(is_option, 1, np.inf)),
-            options={"mip_rel_gap": 0, "node_limit": MOST_NODES},
-        )
-        if result.x is None:
-            return None
-        chosen, flows = np.zeros_like(kept), np.zeros(len(open_arcs))
-        chosen[kept], flows[open_arcs] = result.x[is_option] > 0.5, result.x[~is_option]
+        count, unit = int(kept.sum()), (abs(regrets).max() or 1.0) / _LARGEST_COEFFICIENT
+        is_whole = np.arange(len(regrets)) < count
+        for _ in range(2):  # Flows nearly always come out whole by themselves.
+            result = milp(
+                regrets / unit,
+                constraints=LinearConstraint(matrix, targets, targets),
+                integrality=is_whole,
+                bounds=Bounds(0, np.append(np.ones(count), self.arcs.capacities[open_arcs])),
+                # Presolve gains little here, and has been seen never to return.
+                options={"mip_rel_gap": 0, "node_limit": MOST_NODES, "presolve": False},
+            )
+            if result.x is None:
+                return None
+            if abs(result.x - result.x.round()).max() < 1e-4:
+                break
+            is_whole[:] = True
+        chosen, flows = np.zeros_like(kept), np.zeros(len(open_arcs), dtype=int)
+        chosen[kept], flows[open_arcs] = result.x[:count] > 0.5, result.x[count:].round()
         return chosen, flows, 0.0 if result.success else (result.fun - result.mip_dual_bound) * unit
+
+
+def _lowest(values: Floats, among: Bools, count: int) -> Bools:
+    places, is_low = np.flatnonzero(among), np.zeros_like(among)
+    is_low[places[np.argsort(values[places], kind="stable")[:count]]] = True
+    return is_low

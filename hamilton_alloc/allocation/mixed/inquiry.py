@@ -41,8 +41,11 @@ def wanted_mixes(market: MixedMarket, askable: Container[str]) -> dict[str, Ques
         return wanted
 
     menus = [market.hoped[i] if i in asked else menu for i, menu in enumerate(market.known)]
-    best = market.best(menus)
-    doubted = [i for i in asked if np.isnan(quotes[i].value(best.mixes[i].tolist()))]
+    for is_rough in (True, False):  # Only the last word needs the whole search.
+        best = market.best(menus, is_rough=is_rough)
+        doubted = [i for i in asked if np.isnan(quotes[i].value(best.mixes[i].tolist()))]
+        if doubted or best.gap == 0:
+            break
     if not doubted:
         # These mixes only put a benefit and a cost on each trade.
         return _unknown((quotes[i], _way(quotes[i], best.mixes[i])) for i in asked)

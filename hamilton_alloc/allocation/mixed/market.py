@@ -12,6 +12,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ..graph import Graph, Market
 from ._choice import Options
+from ._network import Network
 from .quote import MixedQuote
 
 MOST_MIXES = 500_000
@@ -97,9 +98,11 @@ class MixedMarket:
     def is_whole(self, team: int) -> bool:
         """Return whether `hoped` holds every mix that the team could have."""
         room = max(MOST_MIXES // len(self.quotes), 2 * len(self.quotes[team].values))
-        return math.prod((self._most[team] + 1).tolist()) <= room
+        return self.quotes[team].is_sum or math.prod((self._most[team] + 1).tolist()) <= room
 
-    def best(self, menus: Sequence[Menu], *, heeds_margins: bool = True) -> Best:
+    def best(
+        self, menus: Sequence[Menu], *, heeds_margins: bool = True, is_rough: bool = False
+    ) -> Best:
         """Limits come first: as few robots as possible are left missing or spare."""
         lengths = [len(menu.values) for menu in menus]
         team = np.arange(len(menus)).repeat(lengths)
@@ -108,21 +111,24 @@ class MixedMarket:
             [(quote.weight, quote.margin, quote.present_value) for quote in self.quotes]
         ).T
         worth, change = weights[team] * (values - present[team]), mixes - self.mixes[team]
-        pools, arcs, costs = self._network
-        scale = _typical(worth, costs)
+        plateau = team * len(values) + np.unique(values, return_inverse=True)[1]
+        network = self._network
+        scale = _typical(worth, network.fees)
         bias = _TIE * scale + 1e-15 * abs(weights * present) + weights * margins * heeds_margins
-        worth -= bias[team] * abs(change).sum(axis=1)
+        worth -= np.where(network.is_pooled, 0, bias)[team] * abs(change).sum(axis=1)
         if not all(quote.is_within_limits for quote in self.quotes):
             excess = [q.excess(menu.mixes) for q, menu in zip(self.quotes, menus, strict=True)]
-            dearest = 2 * abs(worth).max() + costs.max(initial=0) * self.mixes.sum() + scale
-            worth -= len(menus) * dearest * np.concatenate(excess)
-        rows, gap, regrets = Options(team, change, worth, pools, arcs, costs, scale).best()
-        return Best(mixes[rows], values[rows], gap, np.split(regrets, np.cumsum(lengths)[:-1]))
+            dearest = (network.fees.max(initial=0) + 2 * bias.max()) * self.mixes.sum()
+            worth -= len(menus) * (2 * abs(worth).max() + dearest + scale) * np.concatenate(excess)
+        options = Options(team, change, worth, plateau, network.pools, network.arcs(bias), scale)
+        rows, flows, gap, regrets = options.best(is_rough=is_rough)
+        chosen = np.where(network.is_pooled[:, None], network.pooled_mixes(flows), mixes[rows])
+        return Best(chosen, values[rows], gap, np.split(regrets, np.cumsum(lengths)[:-1]))
 
     def _menu(self, team: int, mixes: Ints, values: Floats) -> Menu:
         """A team is never taken further from its limits than it is."""
         quote, present = self.quotes[team], self.mixes[team]
-        is_open = ~np.isnan(values) & (mixes <= self._most[team]).all(axis=1)
+        is_open = ~np.isnan(values) & (quote.is_sum | (mixes <= self._most[team]).all(axis=1))
         is_open &= quote.excess(mixes) <= quote.excess(present)
         return Menu(mixes[is_open], values[is_open])
 
@@ -135,30 +141,27 @@ class MixedMarket:
         return np.maximum(np.minimum(np.transpose(totals), limits), self.mixes).astype(int)
 
     def _window(self, team: int) -> Ints:
-        """Return a grid of mixes, with an axis for each kind."""
+        """Return a grid of mixes, with an axis for each kind.
+
+        To a pooled team only the sum matters, so one mix stands for each, however impossible.
+        """
         low, high = np.zeros_like(self._most[team]), self._most[team]
-        if not self.is_whole(team):
+        if self.quotes[team].is_sum:
+            low, high = self.mixes[team].copy(), self.mixes[team].copy()
+            low[0] -= low.sum()
+            high[0] = low[0] + self._most[team].sum()
+        elif not self.is_whole(team):
             width = max(int((MOST_MIXES / len(self.quotes)) ** (1 / len(self.kinds))) - 1, 2)
             low = np.maximum(self.mixes[team] - width // 2, 0)
             high = np.minimum(low + width, high)
         return low + np.moveaxis(np.indices(tuple(high - low + 1)), 0, -1)
 
     @cached_property
-    def _network(self) -> tuple[Ints, Ints, Floats]:
-        """Return the pools, the arcs and their costs. Where moves are free, a part is one pool."""
-        pools, arcs, used = [], [np.zeros((0, 2), dtype=int)], 0
-        costs: list[Floats] = [np.zeros(0)]
-        for market in self.by_kind.values():
-            if market.graph.cost is None:
-                pools.append(used + market.part_numbers)
-            else:
-                pools.append(used + np.arange(len(self.quotes)))
-                arcs.append(used + market.arcs)
-                costs.append(market.along(market.graph.cost, market.arcs))
-            used = int(pools[-1].max()) + 1
-        return np.column_stack(pools), np.concatenate(arcs), np.concatenate(costs)
+    def _network(self) -> Network:
+        is_pooled = np.array([quote.is_sum for quote in self.quotes])
+        return Network(list(self.by_kind.values()), self.mixes, is_pooled)
 
 
-def _typical(worth: Floats, costs: Floats) -> float:
+def _typical(worth: Floats, fees: Floats) -> float:
     sizes = abs(worth[worth != 0])
-    return float(np.median(sizes) if len(sizes) else costs.max(initial=0)) or 1.0
+    return float(np.median(sizes) if len(sizes) else fees.max(initial=0)) or 1.0
