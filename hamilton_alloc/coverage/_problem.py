@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, norm
@@ -19,6 +20,7 @@ from ._frame import Frame
 from ._memo import Memo
 from ._native import fastest_objective
 from ._objective import Objective
+from ._open_room_search import OpenRoomSearch
 from ._piece_objective import PieceObjective
 from ._swap_search import SwapSearch
 
@@ -151,9 +153,13 @@ class Coverage:
             raise InputError("the density has no mass in the region")
 
     def _search(self, seed: int) -> Search:
-        if isinstance(self._objective, PieceObjective):
-            return SwapSearch(self._objective, seed)
-        return CvtSearch(self._objective, self._frame.half_size, seed)
+        objective, half_size = self._objective, self._frame.half_size
+        if not isinstance(objective, PieceObjective):
+            return CvtSearch(objective, half_size, seed)
+        hull = shapely.GeometryCollection([self.region.geometry, self.room.geometry]).convex_hull
+        if self._tract and not self.range and self._tract.geometry.covers(hull):
+            return OpenRoomSearch(objective, half_size, seed)
+        return SwapSearch(objective, seed)
 
     def _mesh(self, tract: Tract) -> BorderMesh:
         return BorderMesh(self.region, tract)

@@ -20,6 +20,8 @@ from ._piece_objective import PieceObjective
 _MOST_SITES = 2**11
 _PIECES_PER_SITE = 8
 _HEATS = 4
+# How many layouts descend, and for how many steps, before the best is polished.
+_ROUNDS = (12, 6), (4, 12)
 # Descent gains much the same on every layout, so one that lags by more than this cannot win.
 _HOPELESS = 1.03
 # The share of the cost that a Lloyd step may still gain at a result.
@@ -45,7 +47,7 @@ class SwapSearch:
         winners = np.concatenate([_heat(table, n, random) for _ in range(_HEATS)])
         chosen, totals = _ranked(*fastest_swaps(table.costs, table.unserved, winners))
         field = _far_apart(table.sites[chosen[totals <= _HOPELESS * totals[0]]], table.spacing)
-        for places, steps in ((8, 3), (3, 8)) if len(field) > 1 else ():
+        for places, steps in _ROUNDS if len(field) > 1 else ():
             field, costs = self._objective.descend(field[:places], steps, 2e-5)
             field = field[np.argsort(costs, kind="stable")]
         return self._polished(field[0])

@@ -4,14 +4,11 @@ Shrinking the floor and growing it again would not do. That rounds off the corne
 the two sides of a slit in a thin wall grow back together.
 """
 
-import math
-
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from ..arrays import Floats, cross, dot, norm
-from ..errors import InputError
 from ._sides import STRAIGHT, Sides
 from .region import Region, padded
 
@@ -26,11 +23,7 @@ def with_gaps_closed(free: Region, clearance: float) -> Region:
     bars = shapely.buffer(
         shapely.linestrings(gaps), _BAR_THICKNESS * clearance / 2, cap_style="square"
     )
-    parts = shapely.get_parts(free.geometry.difference(shapely.union_all(bars)))
-    roomy = parts[shapely.area(parts) > math.pi * clearance**2]
-    if len(roomy) == 0:
-        raise InputError(f"no point of the floor is {clearance:g} m clear of its edges")
-    return Region(shapely.multipolygons(roomy))
+    return Region(free.geometry.difference(shapely.union_all(bars)))
 
 
 def _gaps(sides: Sides, width: float) -> Floats:
@@ -49,11 +42,11 @@ def _gaps(sides: Sides, width: float) -> Floats:
     length = norm(across)
     slack = STRAIGHT * length
     is_gap = length <= width
+    # Neither end may slide along its wall to shorten the line.
     is_gap &= (dot(across, corner.before) >= -slack) & (dot(across, corner.along) <= slack)
     # A side's far end is left to the side that starts there.
-    is_gap &= (foot < norm(side.end - side.start)) & (
-        (foot > 0) | (dot(across, side.before) <= slack)
-    )
+    is_gap &= foot < norm(side.end - side.start)
+    is_gap &= (foot > 0) | (dot(across, side.before) <= slack)
     is_gap &= np.maximum(cross(across, side.along), cross(across, side.before)) > 0
     # Walls that touch at a point are joined too, or smoothing the outline could part them.
     is_own = (side.along == corner.along).all(axis=1) | (side.along == corner.before).all(axis=1)
@@ -64,6 +57,5 @@ def _gaps(sides: Sides, width: float) -> Floats:
     clear = KDTree(sides.start).query(gaps.mean(axis=1))[0]
     gaps = gaps[clear >= 0.499 * length[is_gap]]
     # A line between two corners has been found from both.
-    return gaps[
-        np.unique(np.rint(gaps.mean(axis=1) / (1e-6 * width)), axis=0, return_index=True)[1]
-    ]
+    middles = np.rint(gaps.mean(axis=1) / (1e-6 * width))
+    return gaps[np.unique(middles, axis=0, return_index=True)[1]]

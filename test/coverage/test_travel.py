@@ -87,9 +87,11 @@ def test_travel_is_straight_where_no_wall_is_in_the_way(density, thorough):
     yard = shapely.Polygon([(0, 0), (8, 0), (7, 5), (1, 4)])
     with_annex = yard | shapely.box(3, -3, 4, 0)
     straight = CostCurve(Coverage(Region(yard), density, room=Region(yard).shrunk(0.1)))
-    for floor in (yard, with_annex):
+    with_post = with_annex - shapely.box(2, 2, 2.001, 2.001)  # Only this one needs swaps.
+    many = range(1, 17) if thorough else (1, 11)
+    for floor, sizes in ((yard, many), (with_annex, many), (with_post, (1, 4, 9))):
         travel = CostCurve(covering(floor, yard, density))
-        for n in range(1, 17) if thorough else (1, 4, 9):
+        for n in sizes:
             assert travel.cost(n) == pytest.approx(straight.cost(n), rel=0.005)
 
 

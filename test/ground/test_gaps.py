@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import shapely
 
-from hamilton_alloc.errors import InputError
 from hamilton_alloc.ground import _buffers
 from hamilton_alloc.ground.gaps import with_gaps_closed
 from hamilton_alloc.ground.region import Region
@@ -36,16 +35,14 @@ def test_floor_is_connected_just_where_a_robot_can_drive(seed):
     clearance = random.uniform(0.1, 0.4)
     parts = shapely.get_parts(with_gaps_closed(free, clearance).geometry)
 
-    def parts_under(margin):
-        """Where a gap is within a few percent of the robot's width, either answer will do."""
-        lanes = shapely.get_parts(free.geometry.buffer(-margin * clearance, quad_segs=32))
-        return lanes, shapely.intersects(lanes[:, None], parts)
+    def lanes(margin):
+        return shapely.get_parts(free.geometry.buffer(-margin * clearance, quad_segs=32))
 
-    assert (parts_under(1.06)[1].sum(axis=1) == 1).all()
-    lanes = parts_under(1.03)[0]
-    centres = shapely.get_parts(free.geometry.buffer(-1.06 * clearance, quad_segs=32))
-    spots = shapely.point_on_surface(centres)[:, None]
-    lane, part = (shapely.intersects(spots, each).argmax(axis=1) for each in (lanes, parts))
+    # Where a gap is within a few percent of the robot's width, either answer will do.
+    sure, possible = lanes(1.06), lanes(1.03)
+    assert (shapely.intersects(sure[:, None], parts).sum(axis=1) == 1).all()
+    spots = shapely.point_on_surface(sure)[:, None]
+    lane, part = (shapely.intersects(spots, each).argmax(axis=1) for each in (possible, parts))
     assert len({*zip(part, lane, strict=True)}) == len({*part})
 
 
@@ -53,11 +50,6 @@ def test_walls_that_touch_at_a_point_are_joined():
     posts = shapely.MultiPolygon([shapely.box(2, 2, 3, 3), shapely.box(3, 3, 4, 4)])
     closed = with_gaps_closed(Region(shapely.box(0, 0, 6, 6) - posts), 0.1)
     assert len(closed.geometry.interiors) == 1
-
-
-def test_a_floor_without_room_is_refused():
-    with pytest.raises(InputError, match="no point of the floor"):
-        with_gaps_closed(two_rooms(1, 0.1), 9)
 
 
 @pytest.mark.parametrize(("distance", "style"), [(-0.05, {}), (0.01, {"join_style": "mitre"})])
