@@ -79,9 +79,10 @@ def test_check_does_not_suggest_travel_for_a_post(cli, write):
 
 
 @needs("rosbags")
-@pytest.mark.parametrize("flaws", [{}, {"position_noise": 0.005, "delay": 0.1}], ids=str)
-def test_a_run_delivers_the_true_cost_and_its_report_draws_the_cells(tmp_path, flaws):
-    scenario = load(hairpin(simulation=flaws))
+@pytest.mark.seeds(1, 4)
+def test_a_run_delivers_the_true_cost_and_its_report_draws_the_cells(tmp_path, seed):
+    flaws = {"position_noise": 0.005, "delay": 0.1} if seed else {}
+    scenario = load(hairpin(simulation=flaws, seed=seed))
     assert simulate(scenario, record=tmp_path / "bag").settled_at is not None
     run = read_bag(tmp_path / "bag")
     assert run.sizes[-1].tolist() == [1, 2]

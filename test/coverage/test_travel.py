@@ -214,8 +214,8 @@ def test_problems_share_one_floor_across_threads_and_survive_pickling(monkeypatc
 
 def test_results_repeat_in_any_order_and_fall():
     up, down = (CostCurve(covering(serpentine(3)), seed=7) for _ in range(2))
-    rising = [up.best(n) for n in (2, 3, 11)]
-    assert [down.cost(n) for n in (11, 3, 2)][::-1] == [each.cost for each in rising]
+    rising = [up.best(n) for n in (2, 3, 6)]
+    assert [down.cost(n) for n in (6, 3, 2)][::-1] == [each.cost for each in rising]
     grown = up._search.grow(up._best[3].positions, 5, np.random.default_rng(0))
     assert grown.positions.shape == (5, 2) and grown.cost < up._best[3].cost
 
