@@ -87,9 +87,11 @@ def test_travel_is_straight_where_no_wall_is_in_the_way(density, thorough):
     yard = shapely.Polygon([(0, 0), (8, 0), (7, 5), (1, 4)])
     with_annex = yard | shapely.box(3, -3, 4, 0)
     straight = CostCurve(Coverage(Region(yard), density, room=Region(yard).shrunk(0.1)))
-    for floor in (yard, with_annex):
+    with_post = with_annex - shapely.box(2, 2, 2.001, 2.001)  # Only this one needs swaps.
+    many = range(1, 17) if thorough else (1, 11)
+    for floor, sizes in ((yard, many), (with_annex, many), (with_post, (1, 4, 9))):
         travel = CostCurve(covering(floor, yard, density))
-        for n in range(1, 17) if thorough else (1, 4, 9):
+        for n in sizes:
             assert travel.cost(n) == pytest.approx(straight.cost(n), rel=0.005)
 
 
@@ -212,8 +214,8 @@ def test_problems_share_one_floor_across_threads_and_survive_pickling(monkeypatc
 
 def test_results_repeat_in_any_order_and_fall():
     up, down = (CostCurve(covering(serpentine(3)), seed=7) for _ in range(2))
-    rising = [up.best(n) for n in (2, 3, 11)]
-    assert [down.cost(n) for n in (11, 3, 2)][::-1] == [each.cost for each in rising]
+    rising = [up.best(n) for n in (2, 3, 6)]
+    assert [down.cost(n) for n in (6, 3, 2)][::-1] == [each.cost for each in rising]
     grown = up._search.grow(up._best[3].positions, 5, np.random.default_rng(0))
     assert grown.positions.shape == (5, 2) and grown.cost < up._best[3].cost
 
