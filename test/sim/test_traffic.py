@@ -58,7 +58,7 @@ def test_generated_layouts_drain_within_twice_the_free_driving_time(thorough):
 
 
 def test_so_do_they_with_two_kinds_of_robot(thorough):
-    seeds = range(200) if thorough else (12, 13)
+    seeds = range(200 if thorough else 3)
     assert median(slowdown(Run(mixed(generated(seed)))) for seed in seeds) < 2
 
 
