@@ -8,7 +8,8 @@ import shapely
 from ._crowd import Crowd
 from ._lanes import Lane
 from ._route import Route, advance
-from ._shunting import Fork, Move, Shunting, Yard
+from ._shunting import Fork, Move, Shunting
+from ._yard import Yard
 
 # In radii: how far a claimant that asks nobody to move keeps its claim, and how far another
 # adapter's robot may go the wrong way before it is clear that it follows another plan.
@@ -32,6 +33,7 @@ class Claim:
         self.moves, self.fork, self._way = plan.moves, plan.fork, plan.way
         self._leaders = plan.leaders
         self._parked = {n: r for n, r in self._parked.items() if n not in dict(plan.moves)}
+        # The claim is over once the claimant has only this far left to go.
         until = plan.way.remaining - plan.stretch
         self._until = until if plan.fork else min(self._until, until)
 

@@ -140,11 +140,8 @@ class Journeys:
 
     def _take(self, name: str, route: Route) -> None:
         row, self._routes[name] = self._lineup.rows[name], route
-        self._goals[row], self.aims[row], self.remaining[row] = (
-            route.goal,
-            route.aim,
-            route.remaining,
-        )
+        self._goals[row], self.aims[row] = route.goal, route.aim
+        self.remaining[row] = route.remaining
         self._is_possible[row], self._is_mapped[row] = route.is_possible, route.roadmap is not None
 
     def _advance(self, is_due: Bools) -> None:

@@ -13,7 +13,7 @@ from ._crowd import Crowd
 # short, and where it parks. The steps between them keep noise from changing who is where.
 _IN_THE_WAY = 1.08
 SHORT_OF = 1.15
-ASIDE = 1.3
+_ASIDE = 1.3
 # Half-widths, in robot radii, of the squares in which a spot is sought.
 _SEARCH_WIDTHS = (64, 512)
 
@@ -40,13 +40,18 @@ class Lane(NamedTuple):
         return rows[order], along[order]
 
 
+def berth_of(crowd: Crowd, row: int, other: int) -> float:
+    """Return how far from one robot's lane another parks."""
+    return float(_ASIDE * (crowd.widths[row] + crowd.widths[other]))
+
+
 def spots_beside(crowd: Crowd, lanes: Sequence[Lane], row: int, near: Floats) -> Iterator[Floats]:
     """Yield ever more of the points where a robot stands just clear of all the lanes.
 
     In a passage that fits one robot, these are the mouths of its branches, and the lanes' ends.
     """
     world = crowd.lineup.worlds[crowd.lineup.kind[row]]
-    berths = ASIDE * (crowd.widths[[lane.row for lane in lanes]] + crowd.widths[row])
+    berths = [berth_of(crowd, row, lane.row) for lane in lanes]
     taken = shapely.buffer([lane.line for lane in lanes], berths, quad_segs=4)
     rim = shapely.union_all(taken).boundary
     for width in _SEARCH_WIDTHS:

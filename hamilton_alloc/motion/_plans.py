@@ -4,7 +4,8 @@ from collections.abc import Collection, Sequence
 from itertools import islice, takewhile
 
 from ._lanes import Lane
-from ._shunting import Fork, Shunting, Yard
+from ._shunting import Fork, Shunting
+from ._yard import Yard
 
 # In robot radii: how near a robot must be to one that is stalled, to be asked to move.
 _ASKING_RANGE = 5

@@ -1,8 +1,8 @@
 """Keeps robots off the lanes that others need first.
 
 Claims use their lanes oldest first, and each in the order of its plan. A robot stops short of what
-remains of every lane before its own. Nobody waits for a later lane, so no waits go round in a
-circle, and it does not matter how late or slow a robot is.
+remains of every lane before its own. Nobody waits for a later lane, so these waits never go round
+in a circle, and it does not matter how late or slow a robot is.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

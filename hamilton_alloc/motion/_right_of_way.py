@@ -21,7 +21,7 @@ from ._precedence import waits_for
 from ._reservations import Wait
 from ._retreats import Retreats
 from ._route import Route
-from ._shunting import Blockers, Yard
+from ._yard import Blockers, Yard
 
 # In robot radii: stalled robots that are nearer to each other than this share one hold-up.
 _HOLD_UP_RANGE = 10

@@ -7,37 +7,19 @@ nowhere to go, it tries another spot. This is the priority inheritance with back
 the two robots drive to a fork and change places there, as in Push and Swap (Luna and Bekris).
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Point, as_points, norm
-from ._crowd import Crowd
-from ._lanes import ASIDE, Lane, spots_beside
-from ._reservations import Pair
+from ..arrays import Bools, Point, as_points, norm
+from ._lanes import Lane, berth_of, spots_beside
 from ._route import Route
+from ._yard import Yard, loss, waiting_costs
 
 # The routes that one plan may try. This keeps the control loop on time.
 _MOST_TRIES = 40
-
-
-class Blockers(NamedTuple):
-    """The robots that will not leave others' routes by driving on."""
-
-    pairs: Collection[Pair]  # Each route's robot, and its blocker.
-    urgent: Mapping[str, Sequence[str]]  # Those that are near and will not swap, nearest first.
-
-
-class Yard(NamedTuple):
-    """What a plan must work with."""
-
-    crowd: Crowd
-    routes: Mapping[str, Route]
-    blockers: Blockers
-    is_movable: Bools  # For each of the crowd's discs.
-    reserved: Sequence[Lane] = ()  # Nobody may park on these.
 
 
 class Move(NamedTuple):
@@ -95,7 +77,7 @@ class Shunting:
         count, self._places = needed
         del self.moves[count:]
         for name, route in dict(self.moves).items():
-            spot, berth = shapely.Point(route.goal), self._berth(self._row, rows[name])
+            spot, berth = shapely.Point(route.goal), berth_of(self._crowd, self._row, rows[name])
             if name != self.claimant and lane.line.distance(spot) < 1.5 * berth:
                 self.stretch = max(self.stretch, lane.line.project(spot) + berth)
         left_on = {self._names[row] for row in self._occupants(lane) if row < len(self._names)}
@@ -109,11 +91,11 @@ class Shunting:
         towards = Route(own.world, fork.spot, self._place(rival))
         lanes = [Lane(self._row, route.line()) for route in (self.way, towards)]
         speed = own.world.robot.max_speed
-        self.cost += float(_loss(own.remaining / speed, 2 * back.remaining / speed))
+        self.cost += float(loss(own.remaining / speed, 2 * back.remaining / speed))
         is_back = self._drive(self._row, back, lanes, [rival])
         if is_back and self._push(rival, lanes, [self._row]):
             return True
-        self.moves, self.blocked_by, self.cost = [], len(self._names), np.inf
+        self.moves, self.blocked_by = [], len(self._names)  # No plan is worse than this one.
         return False
 
     def forks(self, rival: str) -> Iterator[Fork]:
@@ -122,7 +104,7 @@ class Shunting:
         It may be standing in a fork itself, so the first is just a little way back.
         """
         row, other = self._row, self._crowd.lineup.rows[rival]
-        here, berth = self._places[row], self._berth(row, other)
+        here, berth = self._places[row], berth_of(self._crowd, row, other)
         behind, is_first = shapely.Point(self._places[other]).buffer(berth), True
         for area in self.way.world.surroundings(here[None], behind):
             corners = shapely.get_coordinates(area.geometry)
@@ -182,49 +164,24 @@ class Shunting:
         self, row: int, lanes: list[Lane], pushers: list[int], is_leading: bool = False
     ) -> Iterator[tuple[Point, float]]:
         """Yield spots off the lanes with their costs, cheapest first, and no two close together."""
-        crowd, tried = self._crowd, np.zeros((0, 2))
-        taken = [*lanes[is_leading:], *self._yard.reserved]
-        for spots in spots_beside(crowd, taken, row, self._places[row]):
-            costs = np.min([self._costs(row, spots, lane, pushers) for lane in lanes], axis=0)
+        yard, stand_fast, tried = self._yard, self._stand_fast(pushers), np.zeros((0, 2))
+        taken = [*lanes[is_leading:], *yard.reserved]
+        for spots in spots_beside(yard.crowd, taken, row, self._places[row]):
+            by_lane = [waiting_costs(yard, self._places, stand_fast, row, e, spots) for e in lanes]
+            costs = np.min(by_lane, axis=0)
             while self._tries < _MOST_TRIES:
-                costs[(norm(spots[:, None] - tried) < self._berth(row, row)).any(axis=1)] = np.inf
+                costs[
+                    (norm(spots[:, None] - tried) < berth_of(self._crowd, row, row)).any(axis=1)
+                ] = np.inf
                 if not np.isfinite(costs).any():
                     break
                 self._tries, best = self._tries + 1, costs.argmin()
                 tried = np.vstack([tried, spots[best]])
                 yield as_points(tried)[-1], float(costs[best])
 
-    def _costs(self, row: int, spots: Floats, lane: Lane, pushers: list[int]) -> Floats:
-        """Estimate what it costs if a robot drives along a lane to each spot, and waits there."""
-        crowd, berth = self._crowd, self._berth(row, lane.row)
-        here, points = shapely.Point(self._places[row]), shapely.points(spots)
-        if len(spots) == 0 or lane.line.distance(here) > berth:
-            return np.full(len(spots), np.inf)
-        start, along = lane.line.project(here), shapely.line_locate_point(lane.line, points)
-        driven = np.maximum(abs(along - start), norm(spots - self._places[row]))
-        own, theirs = (self._yard.routes[self._names[each]] for each in (row, lane.row))
-        is_on_its_way = shapely.distance(own.line(), points) < 1.5 * berth
-        gained = np.minimum(shapely.line_locate_point(own.line(), points), driven) * is_on_its_way
-
-        # Which robots would it meet, on the lane or at the spot?
-        rows, places = lane.occupants(crowd, self._places)
-        meets = np.zeros((len(spots), len(self._places)), dtype=bool)
-        meets[:, rows] = (along[:, None] - places) * (start - places) < 0
-        meets |= norm(spots[:, None] - self._places) < 1.1 * (crowd.widths + crowd.widths[row])
-        meets[:, row] = False
-        is_open = (along > 0) & (shapely.distance(lane.line, points) < 1.05 * berth)
-        is_open &= ~meets[:, self._stand_fast(pushers)].any(axis=1)
-
-        speed, their_speed = own.world.robot.max_speed, theirs.world.robot.max_speed
-        is_aside_at = driven / speed + meets.sum(axis=1) * crowd.lineup.patience[row]
-        is_passed_at = np.maximum(is_aside_at, along / their_speed)
-        costs = _loss(own.remaining / speed, is_passed_at + (driven - 2 * gained) / speed)
-        costs += _loss(theirs.remaining / their_speed, is_passed_at - along / their_speed)
-        return np.where(is_open, costs, np.inf)
-
     def _is_cut_off(self, row: int, spot: Point, lanes: list[Lane]) -> bool:
         """A robot that is only pushed ahead would have the claimant's goal in its way back."""
-        point, berth = shapely.Point(spot), self._berth(row, self._row)
+        point, berth = shapely.Point(spot), berth_of(self._crowd, row, self._row)
         nearest = min((lane.line for lane in lanes), key=point.distance)
         if nearest.project(point) < nearest.length - berth:
             return False
@@ -241,16 +198,9 @@ class Shunting:
     def _occupants(self, lane: Lane) -> list[int]:
         return lane.occupants(self._crowd, self._places)[0].tolist()
 
-    def _berth(self, row: int, other: int) -> float:
-        return float(ASIDE * (self._crowd.widths[row] + self._crowd.widths[other]))
-
     def _place(self, row: int) -> Point:
         x, y = self._places[row].tolist()
         return x, y
 
     def _route(self, row: int, goal: Point) -> Route:
         return Route(self._crowd.lineup.world_of(self._names[row]), self._place(row), goal)
-
-
-def _loss(seconds: float, delay: Floats | float) -> Floats:
-    return np.square(seconds + delay) - seconds**2

@@ -12,8 +12,8 @@ from ._narrows import Narrows
 from ._reservations import Pair, Wait, waits
 from ._right_of_way import RightOfWay
 from ._route import Route
-from ._shunting import Blockers
 from ._swaps import Swaps
+from ._yard import Blockers
 from .world import World
 
 # Seconds of driving ahead within which a robot that will not leave the way is asked to.
@@ -38,7 +38,7 @@ class _Meetings(NamedTuple):
 
 
 class Traffic:
-    """Robots take turns and swap goals in narrow places. Right of way resolves what is left."""
+    """In narrow places robots take turns, and swap goals if they can. The rest is right of way."""
 
     def __init__(self, worlds: Sequence[World]) -> None:
         self.swaps = Swaps()
