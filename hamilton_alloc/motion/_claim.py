@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-import shapely
 
 from ._crowd import Crowd
 from ._lanes import Lane
-from ._route import Route, advance
+from ._route import Route, advance, line_through
 from ._shunting import Fork, Move, Shunting
 from ._yard import Yard
 
@@ -53,7 +52,7 @@ class Claim:
     def lanes(self, crowd: Crowd) -> list[Lane]:
         """Return the ground that is still needed, in the order of its use."""
         rows, way = crowd.lineup.rows, self._way
-        stretch = shapely.linestrings(way.split(way.remaining - self._until)[0])
+        stretch = line_through(way.split(way.remaining - self._until)[0])
         lanes = [Lane(rows[robot], route.line()) for robot, route in self.moves]
         return [*lanes, Lane(rows[self.claimant], stretch)]
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 
 import numpy as np
 import shapely
@@ -49,7 +49,7 @@ class Route:
         return sum(map(math.dist, points, points[1:]))
 
     def line(self) -> shapely.LineString:
-        return shapely.linestrings(self.points)
+        return line_through(self.points)
 
     def split(self, distance: float) -> tuple[list[Point], list[Point]]:
         """Cut the way at a distance along it. Both parts have the point of the cut."""
@@ -71,6 +71,12 @@ class Route:
         leg, offset = complex(*self.aim) - start, complex(*self.position) - start
         share = min(max((offset / leg).real, 0), 1) if leg else 1
         return share, abs(offset - share * leg)
+
+
+def line_through(points: Sequence[Point]) -> shapely.LineString:
+    """Older versions of Shapely warn about legs of no length, so there are none."""
+    (x, y), *others = (point for point, _ in groupby(points))
+    return shapely.linestrings([(x, y), *(others or [(x + 1e-9, y)])])
 
 
 def lines_through(paths: Sequence[Sequence[Point]]) -> Floats:

@@ -15,7 +15,7 @@ import shapely
 
 from ..arrays import Bools, Point, as_points, norm
 from ._lanes import Lane, berth_of, spots_beside
-from ._route import Route
+from ._route import Route, line_through
 from ._yard import Yard, loss, waiting_costs
 
 # The routes that one plan may try. This keeps the control loop on time.
@@ -114,7 +114,7 @@ class Shunting:
             if is_first:
                 is_first = False
                 yield Fork(away.split(2 * berth)[1][0], rival)
-            lane = Lane(other, shapely.linestrings([self._place(other), *away.points]))
+            lane = Lane(other, line_through([self._place(other), *away.points]))
             for spot, _ in self._spots(row, [lane], [other]):
                 if lane.line.project(shapely.Point(spot)) < lane.line.length:
                     yield Fork(spot, rival)
