@@ -10,7 +10,7 @@ from pathlib import Path
 from hamilton_alloc.errors import InputError, RunError
 from hamilton_alloc.package import NO_CACHE_VARIABLE
 
-NAMES = ["allocation", "clock", "coverage", "fleet", "report", "search", "travel", "view"]
+NAMES = ["allocation", "clock", "coverage", "fleet", "report", "scale", "search", "travel", "view"]
 
 
 def main() -> int:

@@ -27,10 +27,13 @@ from ._worlds import write_districts, write_warehouse
 
 # The simulator is asked for a little more than real time, or the factor could never exceed 1.
 SPEED = 1.1
+MEASURED_SECONDS = 30
 
 
 def on_real_nodes(
-    scenario: Path, prepare: Callable[..., None] = lambda *_: None, measured_seconds: float = 30
+    scenario: Path,
+    prepare: Callable[..., None] = lambda *_: None,
+    measured_seconds: float = MEASURED_SECONDS,
 ) -> dict[str, float]:
     """Time every node's control steps: while teams search, and then while robots transfer."""
     setup = Setup(Options(str(scenario), speed=SPEED, namespace=f"benchmark_{os.getpid()}"))

@@ -44,7 +44,7 @@ class Recording:
     teams: Sequence[str]
     times: Floats  # (T,)
     poses: Floats  # (T, N, 3): x, y and yaw. NaN until a robot is first seen.
-    owners: Ints  # (T, N): an index into `teams`, or -1.
+    owners: Ints  # (T, N): an index into `teams`, or -1, as for a robot that is away to charge.
     states: Ints  # (T, N): the states of the FleetState message.
     sizes: Ints  # (T, M)
     measured_objective: Floats  # (T,): G at the robots' poses. NaN where a team gave no value.

@@ -84,6 +84,7 @@ class RecordingBuilder:
         self._grids: dict[str, list[tuple[float, Density]]] = {}
         self._is_conserved = True
         self._charges = ChargeLog()
+        self._away: set[str] = set()
 
     @property
     def time(self) -> float:
@@ -102,6 +103,7 @@ class RecordingBuilder:
             self._commands[message.team] = message
         elif isinstance(message, Batteries | Bookings):
             self._charges.add(self.time, message)
+            self._away = message.away if isinstance(message, Bookings) else self._away
         elif type(message) is Roster:
             self._add_roster(message)
         elif isinstance(message, AnyRound):
@@ -165,10 +167,7 @@ class RecordingBuilder:
     def _members(self, scenario: Scenario, teams: list[str]) -> dict[str, Sequence[str]]:
         if self.roster is not None:
             return {team: [] for team in teams} | {e.team: e.robots for e in self.roster.teams}
-        present = [
-            r for r in scenario.robots.values() if r.name not in scenario.settings.absent_robots
-        ]
-        return {team: [robot.name for robot in present if robot.team == team] for team in teams}
+        return {team: scenario.starting_members.get(team, []) for team in teams}
 
     def _stations(self) -> dict[str, Point]:
         """Return the goal that each robot last had from its owner."""
@@ -206,7 +205,12 @@ class RecordingBuilder:
                 table = np.column_stack([truth.x, truth.y, truth.yaw])
                 self._true_poses[len(self._frames) - 1] = self._numbers_of(truth.robots), table
         self._in_frame.add(state.adapter)
-        owners = [self._teams.setdefault(t, len(self._teams)) if t else -1 for t in state.teams]
+        owners = [
+            self._teams.setdefault(team, len(self._teams))
+            if team and name not in self._away
+            else -1
+            for name, team in zip(state.robots, state.teams, strict=True)
+        ]
         self._samples.append(
             _Sample(
                 len(self._frames) - 1,

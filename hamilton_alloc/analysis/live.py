@@ -11,6 +11,8 @@ from ..coordination.machine import Finding, Level
 from ..coordination.messages import (
     AllocatorStatus,
     AnyRound,
+    Batteries,
+    Bookings,
     FleetState,
     Message,
     MixedRound,
@@ -56,6 +58,8 @@ class Sample(NamedTuple):
 class LiveRun:
     INPUTS: tuple[type, ...] = (
         AllocatorStatus,
+        Batteries,
+        Bookings,
         FleetState,
         Roster,
         Round,
@@ -78,6 +82,9 @@ class LiveRun:
         self.rounds: deque[AnyRound] = deque(maxlen=_ROUNDS_KEPT)
         """The latest of those that moved a robot."""
         self.withdrawn = set(scenario.settings.absent_robots)
+        self.charges: dict[str, float] = {}
+        self.docks: dict[str, str] = {}
+        """The dock of each robot that is away to charge."""
         self._wall_clock = wall_clock
         self._watch = SettleWatch()
         self._robots: dict[str, tuple[Robot, float]] = {}
@@ -106,6 +113,11 @@ class LiveRun:
             self._values[message.team] = message.measured_value
         elif isinstance(message, Withdrawals):
             self.withdrawn = set(message.robots)
+        elif isinstance(message, Batteries):
+            self.charges |= zip(message.robots, message.charge, strict=False)
+        elif isinstance(message, Bookings):
+            booked = dict(zip(message.robots, message.docks, strict=False))
+            self.docks = {robot: booked[robot] for robot in message.away & booked.keys()}
         elif isinstance(message, Tracking):
             for robot in message.robots:
                 self._zones.pop(robot, None)
@@ -205,7 +217,8 @@ class LiveRun:
         self._heard_at[state.adapter] = now
         self._stop_revision = max(self._stop_revision, state.stop_revision)
         columns = state.robots, state.x, state.y, state.yaw, state.teams, state.states
-        for name, x, y, yaw, team, doing in zip(*columns, strict=False):
+        for name, x, y, yaw, owner, doing in zip(*columns, strict=False):
+            team = "" if name in self.docks else owner
             # Robots under way may swap teams between rounds.
             if name in self._robots and self._robots[name][0].team not in ("", team):
                 self._sent_at[name] = state.stamp
@@ -235,6 +248,8 @@ class LiveRun:
             self.rounds,
             self._sent_at,
             self._values,
+            self.charges,
+            self.docks,
             self._grids,
             self._histories,
         ):

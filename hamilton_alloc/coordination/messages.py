@@ -341,6 +341,12 @@ class Bookings:
     first_flat: str
     flat_in: float
 
+    @property
+    def away(self) -> set[str]:
+        """The robots that are out of their teams to charge."""
+        rows = zip(self.robots, self.states, strict=False)
+        return {robot for robot, state in rows if state in (Visit.APPROACHING, Visit.DOCKED)}
+
 
 @dataclass(frozen=True)
 class GroundTruth:

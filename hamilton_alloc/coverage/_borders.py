@@ -1,14 +1,17 @@
 """The lines between the robots' cells, for drawing."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 from scipy.spatial import Delaunay
 
 from ..arrays import Floats, Ints
+from ..ground.paths import Routes
 from ..ground.region import Region
 from ._floor import Tract
+from ._memo import Memo
 
 _MESH_POINTS = 3000
 
@@ -40,11 +43,20 @@ class BorderMesh:
         triangles = triangles[shapely.covers(floor, shapely.polygons(points[triangles]))]
         self._points = points
         self._sides = np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]], axis=2).reshape(-1, 2)
-        self._routes = tract.paths.routes_to(points)
+        self._routes, self._memo = tract.paths.routes_to(points), Memo()
 
-    def borders(self, positions: Floats, limit: float) -> list[Floats]:
-        """Return the lines between cells, and those beyond which no robot is within `limit`."""
+    def borders(
+        self, positions: Floats, limit: float, tracts: Sequence[Tract | None] = ()
+    ) -> list[Floats]:
+        """Return the lines between cells, and those beyond which no robot is within `limit`.
+
+        `tracts` says where each robot can drive, if that is not the mesh's own tract.
+        """
         distances = self._routes.distances(positions)
+        for row, tract in enumerate(tracts):
+            if tract:
+                routes = self._memo.get(self._routes_on, tract)
+                distances[row] = routes.distances(positions[[row]])[0]
         distances = np.vstack([distances, np.full(len(self._points), limit)]).clip(max=1e30)
         owners = distances.argmin(axis=0)[self._sides]
         crossed = np.flatnonzero(owners[:, 0] != owners[:, 1])
@@ -58,6 +70,9 @@ class BorderMesh:
         spokes = np.stack([crossings, _means(crossings, crossed // 3)], axis=1)
         joined = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(spokes)))
         return _lines(joined.simplify(self._spacing / 20, preserve_topology=False))
+
+    def _routes_on(self, tract: Tract) -> Routes:
+        return tract.routes_to(self._points)
 
 
 def _means(points: Floats, groups: Ints) -> Floats:

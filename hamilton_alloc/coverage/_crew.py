@@ -7,15 +7,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..ground.paths import Reach
-from ._descent import Evaluation
+from ._descent import Evaluation, shortened
 from ._floor import Tract
 from ._frame import Frame
 from ._memo import Memo
 from ._piece_objective import PieceObjective
 from ._problem import Coverage
 from ._survey import Survey
-
-_STEP_SHARES = (1, 1 / 2, 1 / 4, 1 / 16, 1 / 64, 0)
 
 
 class Service:
@@ -51,6 +49,15 @@ class Service:
         """Return where (n, 2) robots would go if this need were the only one."""
         own = positions * self._scale + self._shift
         return (self.coverage._objective.cells(own).goals - self._shift) / self._scale
+
+    def borders(self, positions: Floats, kinds: Sequence[str]) -> list[Floats]:
+        """In metres, for those of the robots that serve this need."""
+        rows = [row for row, kind in enumerate(kinds) if kind in self.kinds]
+        coverage, tracts = self.coverage, [self._other_tracts.get(kinds[row]) for row in rows]
+        if coverage._tract is None or not any(tracts):
+            return coverage.borders(positions[rows])
+        mesh = coverage._memo.get(coverage._mesh, coverage._tract)
+        return mesh.borders(positions[rows], coverage.range or math.inf, tracts)
 
     def _on_their_tracts(
         self, objective: PieceObjective, positions: Floats, kinds: Sequence[str]
@@ -112,16 +119,18 @@ class Crew:
         cells = Evaluation(*(part[0] for part in self.evaluate(positions[None])))
         if self.is_exact:
             return cells
-        aims, tried = cells.goals.copy(), []
+        aims = cells.goals.copy()
         for need, rows in self.rows.items():
             if (is_stranded := cells.mass[rows] == 0).any():  # Nothing is within its range.
                 aims[rows[is_stranded]] = self._services[need].goals(positions[rows])[is_stranded]
-        for share in _STEP_SHARES:
-            goals = self.into_rooms((positions + share * (aims - positions))[None])
-            tried.append((self.evaluate(goals).costs.sum(), goals[0]))
-            if tried[-1][0] <= cells.costs.sum() * (1 + 1e-12):
-                break
-        return cells._replace(goals=min(tried, key=lambda each: each[0])[1])
+        goals = shortened(
+            positions[None],
+            aims[None],
+            cells.costs.sum(),
+            lambda trial: self.evaluate(trial).costs.sum(),
+            self.into_rooms,
+        )
+        return cells._replace(goals=goals[0])
 
     def into_rooms(self, positions: Floats) -> Floats:
         moved = positions.copy()

@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Floats
 
 _MEMORY = 8
+_STEP_SHARES = (1, 1 / 2, 1 / 4, 1 / 16, 1 / 64, 0)
 
 
 class Evaluation(NamedTuple):
@@ -63,6 +64,26 @@ def descend(
         gradient[kept], lloyd[kept] = trial_gradient[better], trial_lloyd[better]
         damping[live] = np.where(better, 1.0, damping[live] / 4)
     return positions, cost
+
+
+def shortened(
+    positions: Floats,
+    aims: Floats,
+    cost: float,
+    cost_at: Callable[[Floats], float],
+    into_room: Callable[[Floats], Floats],
+) -> Floats:
+    """Shorten a step that would raise the cost, as one that loses sight of a waypoint can.
+
+    Only robots that must first enter the room can be left without any step that does not.
+    """
+    tried = []
+    for share in _STEP_SHARES:
+        trial = into_room(positions + share * (aims - positions))
+        tried.append((cost_at(trial), trial))
+        if tried[-1][0] <= cost * (1 + 1e-12):
+            break
+    return min(tried, key=lambda each: each[0])[1]
 
 
 def _slope(cells: Evaluation, positions: Floats) -> tuple[Floats, Floats, Floats]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import shapely
@@ -9,7 +10,7 @@ import shapely
 from ..arrays import Floats, Ints, norm
 from ..ground.paths import Reach
 from ..ground.region import Region
-from ._descent import Evaluation
+from ._descent import Evaluation, shortened
 from ._floor import Tract
 from ._frame import Frame
 from ._memo import Memo
@@ -25,7 +26,6 @@ _PIECES_PER_RANGE = 10
 _COARSEST, _FEWEST, _MOST = 2**9, 2**12, 2**16
 # A robot that serves fewer pieces cannot tell from them where the density lies.
 _FEW = 4
-_STEP_SHARES = (1, 1 / 2, 1 / 4, 1 / 16, 1 / 64, 0)
 # What no robot can get to counts as this far, so that costs stay finite.
 _OUT_OF_REACH = 1e4
 
@@ -74,14 +74,15 @@ class PieceObjective(Objective):
             owners, pieces.mass * is_served, pieces.points, positions[None]
         )
 
-        goals = self._safe_goals(survey, positions, step.goals[0], step.costs.sum())
+        cost_at = partial(_cost, survey)
+        goals = shortened(positions, step.goals[0], step.costs.sum(), cost_at, self.into_room)
         # Lloyd's step would leave these where they are. They go where the cost is densest.
         is_stranded = np.bincount(owners[is_served], minlength=n) < _FEW
         if is_stranded.any():
             neediest = (squares * pieces.mass / shapely.area(pieces.shapes)).argmax()
             rescued = goals.copy()
             rescued[is_stranded] = self.into_room(pieces.points[[neediest]])
-            if _cost(survey, rescued) < _cost(survey, goals):
+            if cost_at(rescued) < cost_at(goals):
                 goals = rescued
         return Evaluation(mass, centroids, goals, step.costs[0])
 
@@ -103,23 +104,10 @@ class PieceObjective(Objective):
         squares, mass = survey.squares(reach.distances), survey.pieces.mass
         first_leg = norm(reach.waypoints - positions.reshape(-1, 2).take(cell, 0))
         pull = mass * np.maximum(reach.distances / np.maximum(first_leg, 1e-9), 1)
-        pull[squares >= self.limit**2] = 0
+        pull[squares >= survey.limit**2] = 0
         stiffness, centres = _centres(cell, pull, reach.waypoints, positions)
         costs = _sums(cell, mass * squares, sets, n)
         return Evaluation(stiffness, centres, self.into_room(centres), costs)
-
-    def _safe_goals(self, survey: Survey, positions: Floats, goals: Floats, cost: float) -> Floats:
-        """Shorten a step that would raise the cost, as one that loses sight of a waypoint can.
-
-        Only robots that must first enter the room can be left without any step that does not.
-        """
-        tried = []
-        for share in _STEP_SHARES:
-            trial = self.into_room(positions + share * (goals - positions))
-            tried.append((_cost(survey, trial), trial))
-            if tried[-1][0] <= cost * (1 + 1e-12):
-                break
-        return min(tried, key=lambda each: each[0])[1]
 
     def _cut(self, count: int) -> Pieces:
         integrals = integrals_of(self.terms)

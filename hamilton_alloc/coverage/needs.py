@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats
 from ..errors import InputError
 from ..ground.region import Region
 from ._crew import Crew, Service
@@ -90,6 +91,9 @@ class MixedCoverage:
             goals=frame.to_world(goals),
             unmet=sum(c.empty_cost for need, c in self.needs.items() if need not in crew.rows),
         )
+
+    def _borders(self, positions: Floats, kinds: Sequence[str]) -> list[list[Floats]]:
+        return [service.borders(positions, kinds) for service in self._services.values()]
 
     def _crew(self, kinds: Sequence[str]) -> Crew:
         return Crew(kinds, self._services, self._into_rooms)

@@ -142,15 +142,22 @@ class Scenario:
         return np.concatenate(shapes).reshape(-1, 2)
 
     @cached_property
-    def starting_mixes(self) -> dict[str, dict[str, int]]:
-        mixes = {team: dict.fromkeys(self.kinds.names, 0) for team in self.teams}
+    def starting_members(self) -> dict[str, list[str]]:
+        members: dict[str, list[str]] = {team: [] for team in self.teams}
         for robot in self.robots.values():
-            mixes[robot.team][robot.kind] += robot.name not in self.settings.absent_robots
-        return mixes
+            members[robot.team] += [robot.name] * (robot.name not in self.settings.absent_robots)
+        return members
+
+    @cached_property
+    def starting_mixes(self) -> dict[str, dict[str, int]]:
+        return {
+            team: dict(zip(self.kinds.names, self.kinds.mix(robots), strict=True))
+            for team, robots in self.starting_members.items()
+        }
 
     @cached_property
     def starting_sizes(self) -> dict[str, int]:
-        return {team: sum(mix.values()) for team, mix in self.starting_mixes.items()}
+        return {team: len(robots) for team, robots in self.starting_members.items()}
 
     @cached_property
     def starting_graph(self) -> Graph:

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ..allocation import MixedTable, Table
 from ..allocation.team import AnyMission
-from ..arrays import Point
+from ..arrays import Floats, Point
 from ..coordination import CoverageMission, MixedCoverageMission
 from ..coverage import Coverage, Density, MixedCoverage, Region
 from ..coverage.needs import Needs
@@ -81,6 +83,13 @@ class TeamSpec:
             self.mixed if coverage is self.coverage else self.mixed.with_density(coverage.density)
         )
         return MixedCoverageMission(mixed, seed=seed, empty_value=self.empty_value, cache=True)
+
+    def borders(self, positions: Floats, kinds: Sequence[str]) -> list[list[Floats]]:
+        """Return lines to draw between the robots' cells, for each of its needs."""
+        seen = np.flatnonzero(np.isfinite(positions).all(axis=1)).tolist()
+        if self.mixed is not None:
+            return self.mixed._borders(positions[seen], [kinds[row] for row in seen])
+        return [self.coverage.borders(positions)] if self.coverage else []
 
     def density_history(
         self, started: float, received: Iterable[tuple[float, Density]]

@@ -1,6 +1,7 @@
 """What the report's page needs to animate a run, in a size that a browser takes easily."""
 
 import base64
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Ints
 from .. import Recording
 from ._drawing import view_of_run
-from ._ground_data import Lines, border_lines, density_picture, ground_data
-from .scene import members
+from ._ground_data import border_lines, density_picture, ground_data
+from .scene import kind_numbers, members
 
 _MOST_FRAMES = 3000
 _MOST_POSES = 600_000
@@ -34,6 +35,7 @@ def animation_data(recording: Recording) -> dict[str, Any]:
             _borders(recording, team, frames, view) for team in range(len(recording.teams))
         ],
         "robots": len(recording.robots),
+        "kinds": kind_numbers(recording.scenario.kinds, recording.robots),
         "times": recording.times[frames].round(2).tolist(),
         "objective": [
             f"{g:.5g}" if np.isfinite(g) else "" for g in recording.measured_objective[frames]
@@ -70,14 +72,14 @@ def _borders(recording: Recording, team: int, frames: Ints, view: Floats) -> lis
     """A team's cells from some frames on. The last frame's are always its own."""
     count = min(len(frames), max(_MOST_BORDERS // len(recording.teams), 2))
     history: list[dict[str, Any]] = []
-    shown: Lines = []
+    shown: list[dict[str, Any]] = []
     for since in np.linspace(0, len(frames) - 1, count).round().astype(int).tolist():
         frame = frames[since]
         own = members(recording.owners[frame], recording.states[frame], team)
-        positions = recording.poses[frame, own, :2]
-        lines = border_lines(recording.scenario, recording.teams[team], positions, view)
-        if lines != shown:
-            history.append({"since": since, "lines": (shown := lines)})
+        robots, positions = compress(recording.robots, own), recording.poses[frame, own, :2]
+        cells = border_lines(recording.scenario, recording.teams[team], robots, positions, view)
+        if cells != shown:
+            history.append({"since": since, "cells": (shown := cells)})
     return history
 
 

@@ -2,7 +2,7 @@
 
 import base64
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,16 @@ from ...coverage import Density, Region
 from ...scenario import Scenario
 from ...scenario.team import TeamSpec
 from ._drawing import density_overlay
-from .scene import UNOWNED_COLOUR, WALL_COLOUR, team_colour, walls_in
+from .scene import (
+    DOCK_COLOUR,
+    KIND_MARKS,
+    UNOWNED_COLOUR,
+    WALL_COLOUR,
+    cell_lines,
+    need_dashes,
+    team_colour,
+    walls_in,
+)
 
 Lines = list[list[list[float]]]
 
@@ -26,7 +35,13 @@ def ground_data(scenario: Scenario, teams: Sequence[str], view: Floats) -> dict[
     return {
         "origin": view[0].tolist(),
         "size": (view[1] - view[0]).tolist(),
-        "radius": scenario.world.robot.radius,
+        "kinds": [
+            {"name": kind, "radius": world.robot.radius, "mark": mark}
+            for (kind, world), mark in zip(scenario.kinds.worlds.items(), KIND_MARKS, strict=False)
+        ],
+        "needs": list(need_dashes(scenario).items()),
+        "docks": [(dock.point - view[0]).tolist() for dock in scenario.charging.docks.values()],
+        "dockColour": to_hex(DOCK_COLOUR),
         "walls": _rings(walls_in(scenario, view), view),
         "wallColour": to_hex(WALL_COLOUR),
         "unownedColour": to_hex(UNOWNED_COLOUR),
@@ -44,12 +59,16 @@ def density_picture(scenario: Scenario, team: str, density: Density, count: int)
     return data_uri("image/png", file.getvalue())
 
 
-def border_lines(scenario: Scenario, team: str, positions: Floats, view: Floats) -> Lines:
+def border_lines(
+    scenario: Scenario, team: str, robots: Iterable[str], positions: Floats, view: Floats
+) -> list[dict[str, Any]]:
     """Return the lines between a team's cells. The page works Voronoi cells out for itself."""
-    spec = scenario.teams.get(team)
-    if spec is None or spec.coverage is None or _has_voronoi_cells(spec):
+    if team not in scenario.teams or _has_voronoi_cells(scenario.teams[team]):
         return []
-    return _rounded(spec.coverage.borders(positions), view)
+    return [
+        {"lines": _rounded(lines, view), "dashes": dashes}
+        for lines, dashes in cell_lines(scenario, team, robots, positions)
+    ]
 
 
 def data_uri(kind: str, data: bytes) -> str:
@@ -70,7 +89,8 @@ def _team(scenario: Scenario, name: str, index: int, view: Floats) -> dict[str, 
 
 
 def _has_voronoi_cells(team: TeamSpec | None) -> bool:
-    return bool(team and team.coverage and not (team.coverage.floor or team.coverage.range))
+    coverage = team and not team.needs and team.coverage
+    return bool(coverage and not (coverage.floor or coverage.range))
 
 
 def _rings(region: Region | None, view: Floats) -> Lines:

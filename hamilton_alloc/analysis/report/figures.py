@@ -14,7 +14,7 @@ from ...arrays import Floats
 from ...coordination.messages import Visit
 from ...motion.navigator import RobotState
 from .. import Recording
-from ._drawing import MOST_LABELLED_TEAMS, draw_frame, style, view_of_run
+from ._drawing import MOST_LABELLED_TEAMS, draw_frame, draw_key, style, view_of_run
 from ._gains import draw_gains
 from .scene import team_colour
 
@@ -44,6 +44,7 @@ def overview(recording: Recording) -> Figure:
         start.set_title("Start")
         end.set_title("End" if recording.settled_at is not None else "End (not settled)")
         draw_gains(rounds, recording)
+        draw_key(figure, recording.scenario)
     return figure
 
 

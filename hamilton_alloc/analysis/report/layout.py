@@ -1,5 +1,7 @@
 """A picture of a scenario as it starts, in which to spot what is misplaced."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
@@ -7,8 +9,8 @@ from matplotlib.patheffects import withStroke
 from ...arrays import Floats
 from ...errors import InputError
 from ...scenario import Scenario
-from ._drawing import draw_ground, draw_robots, draw_team, draw_unreachable, style
-from .scene import view_of
+from ._drawing import draw_ground, draw_key, draw_robots, draw_team, draw_unreachable, style
+from .scene import largest_radius, view_of
 
 _MOST_NAMED_ROBOTS = 40
 
@@ -25,22 +27,24 @@ def layout(scenario: Scenario) -> Figure:
         axes = figure.subplots()
         for name, team in scenario.teams.items():
             density = team.coverage.density if team.coverage else None
-            draw_team(
-                axes, scenario, name, density, np.zeros((0, 2)), scenario.starting_sizes[name]
-            )
+            draw_team(axes, scenario, name, density, scenario.starting_sizes[name])
         draw_ground(axes, scenario, view)
         draw_unreachable(axes, scenario)
         owners = [teams.index(scenario.robots[name].team) for name in names]
-        draw_robots(axes, table[:, :2], owners, scenario.world.robot.radius)
-        reach = 2 * max(scenario.world.robot.radius, 0.006 * size[0])
+        draw_robots(axes, scenario, names, table[:, :2], owners)
+        reach = 2 * np.maximum(scenario.kinds.models(names).radius, 0.006 * size[0])
         x, y, yaw = table.T
         axes.plot([x, x + reach * np.cos(yaw)], [y, y + reach * np.sin(yaw)], "k", lw=0.8, zorder=5)
         halo = withStroke(linewidth=1.5, foreground="white")
-        for name in names if len(names) <= _MOST_NAMED_ROBOTS else ():
-            below = poses[name][0], poses[name][1] - reach
-            axes.annotate(name, below, ha="center", va="top", fontsize=6, path_effects=[halo])
+        text: dict[str, Any] = {"ha": "center", "fontsize": 6, "path_effects": [halo]}
+        for row, name in enumerate(names if len(names) <= _MOST_NAMED_ROBOTS else ()):
+            axes.annotate(name, (x[row], y[row] - reach[row]), va="top", **text)
+        for name, dock in scenario.charging.docks.items():
+            above = dock.point[0], dock.point[1] + 1.6 * largest_radius(scenario)
+            axes.annotate(name, above, va="bottom", **text)
         axes.grid(color="0.5", alpha=0.25, linewidth=0.5)
         axes.set_title(scenario.name)
+        draw_key(figure, scenario, with_cells=False)
     return figure
 
 

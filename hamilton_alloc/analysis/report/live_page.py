@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Point
 from ...coordination.messages import AnyRound, TeamState
 from ...coverage import Density
 from ...motion.navigator import RobotState
 from ..live import LiveRun
 from ._ground_data import border_lines, density_picture, ground_data
 from ._page_files import page_files
-from .scene import view_of
+from .scene import describe_mix, kind_numbers, view_of
 
 _MOST_TRADES = 200
 _BORDER_PERIOD = 0.5
@@ -82,6 +82,7 @@ class LivePage:
             "chart": self._once("chart", run.samples and run.samples[-1], lambda: _chart(run)),
             "teams": _text(_teams(run)),
             "roll": _text(_roll(run)),
+            "batteries": _text(_batteries(run)),
             "problems": _text(_problems(run)),
             "status": _text({"phase": _phase(run), "secondsLost": round(run.seconds_lost)}),
             "isStopped": _text(run.is_stopped),
@@ -110,11 +111,14 @@ class LivePage:
 
 
 def _borders(run: LiveRun, view: Floats) -> list[object]:
-    driven: dict[str, list[tuple[float, float]]] = {team: [] for team in run.teams}
-    for robot in run.robots.values():
+    driven: dict[str, dict[str, Point]] = {team: {} for team in run.teams}
+    for name, robot in run.robots.items():
         if robot.team in driven and robot.state not in (RobotState.IDLE, RobotState.SILENT):
-            driven[robot.team].append((robot.x, robot.y))
-    return [border_lines(run.scenario, team, np.array(own), view) for team, own in driven.items()]
+            driven[robot.team][name] = robot.x, robot.y
+    return [
+        border_lines(run.scenario, team, own, np.reshape([*own.values()], (-1, 2)), view)
+        for team, own in driven.items()
+    ]
 
 
 def _phase(run: LiveRun) -> str:
@@ -133,11 +137,19 @@ def _teams(run: LiveRun) -> list[dict[str, Any]]:
     scenario, teams = run.scenario, []
     for name in run.teams:
         if entry := run.roster and run.roster.by_team.get(name):
-            size, weight, state = len(entry.robots), entry.weight, entry.state
+            robots, weight, state = entry.robots, entry.weight, entry.state
         else:
-            size, weight = scenario.starting_sizes[name], scenario.teams[name].weight
+            robots, weight = scenario.starting_members[name], scenario.teams[name].weight
             state = TeamState.PRESENT
-        teams.append({"name": name, "size": size, "weight": weight, "state": state.name.lower()})
+        teams.append(
+            {
+                "name": name,
+                "size": len(robots),
+                "mix": describe_mix(scenario.kinds, robots) if scenario.kinds.are_mixed else "",
+                "weight": weight,
+                "state": state.name.lower(),
+            }
+        )
     return teams
 
 
@@ -145,9 +157,18 @@ def _roll(run: LiveRun) -> list[dict[str, Any]]:
     """Every robot, whether it has been located or not."""
     owners = {name: robot.team for name, robot in run.scenario.robots.items()}
     owners |= run.roster.owners if run.roster else {}
+    kinds = kind_numbers(run.scenario.kinds, owners)
     return [
-        {"name": name, "team": team, "isWithdrawn": name in run.withdrawn}
-        for name, team in owners.items()
+        {"name": name, "team": team, "kind": kind, "isWithdrawn": name in run.withdrawn}
+        for (name, team), kind in zip(owners.items(), kinds, strict=True)
+    ]
+
+
+def _batteries(run: LiveRun) -> list[dict[str, Any]]:
+    """The emptiest comes first."""
+    return [
+        {"name": name, "percent": round(100 * charge), "dock": run.docks.get(name, "")}
+        for charge, name in sorted((c, n) for n, c in run.charges.items() if math.isfinite(c))
     ]
 
 

@@ -21,6 +21,7 @@ from ._ground_data import data_uri
 from ._page_files import page_files
 from ._round_graphs import round_graphs
 from ._tables import write_tables
+from .scene import describe_mix
 
 # Graphs are drawn for the first rounds, until they hold this many edges.
 _MOST_EDGES = 60_000
@@ -63,10 +64,8 @@ def write_report(recording: Recording, folder: Path, *, gif: bool = False) -> Pa
 
 def _fleet(recording: Recording) -> str:
     kinds = recording.scenario.kinds
-    counts = (
-        f"{n} {kind}" for kind, n in zip(kinds.names, kinds.mix(recording.robots), strict=True)
-    )
-    return f"{len(recording.robots)} robots" + f" ({', '.join(counts)})" * kinds.are_named
+    mix = f" ({describe_mix(kinds, recording.robots)})"
+    return f"{len(recording.robots)} robots{mix * kinds.are_named}"
 
 
 def _checks(recording: Recording) -> dict[str, str]:

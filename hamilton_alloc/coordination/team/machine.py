@@ -89,6 +89,15 @@ class TeamMachine:
         robots = self._robots()
         return None if robots is None else self._quoting.job(self._mix(robots))
 
+    def prepare(self) -> None:
+        """Do the slow geometry now, so that the first control step does not have to."""
+        kinds = self._config.kinds
+        for kind, world in kinds.worlds.items():
+            if world.roadmap is not None:
+                world.roadmap.prepare()
+            if isinstance(self.mission, Covering):
+                self.mission._cells_of_robots(np.zeros((1, 2)), [kind])
+
     def receive(self, now: float, message: Message) -> None:
         self._clock.advance(now)
         self._copy.receive(message)

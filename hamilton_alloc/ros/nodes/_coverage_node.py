@@ -41,6 +41,7 @@ class CoverageNode(MachineNode):
         # The mission uses the scenario's world on the worker's thread, so control needs its own.
         config = replace(scenario.team_config(team, mission), kinds=scenario.kinds.twin())
         self._team = TeamMachine(config)
+        self._team.prepare()
         self._worker = Worker()
         self._search: SearchProcess | None = None
         self._grids: dict[str, Any] = {}

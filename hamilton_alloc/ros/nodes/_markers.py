@@ -1,7 +1,7 @@
 """The scene as RViz markers."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,13 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ...analysis.report.scene import (
+    DOCK_COLOUR,
     WALL_COLOUR,
     Colour,
+    cell_lines,
     density_image,
+    kind_numbers,
+    largest_radius,
     members,
     team_colour,
 )
@@ -26,6 +30,7 @@ _DENSITY_PIXELS = 48
 class Snapshot(NamedTuple):
     """The robots at one moment, in parallel arrays."""
 
+    names: Sequence[str]
     positions: Floats
     owners: Ints  # Indices into the scenario's teams.
     states: Ints
@@ -36,6 +41,11 @@ def world_markers(scenario: Scenario, densities: Mapping[str, Density | None]) -
     radius, markers = scenario.world.robot.radius, []
     if scenario.world.free is not None:
         markers.append(_lines("walls", 0, scenario.world.free.rings(), WALL_COLOUR, radius / 2))
+    square = (
+        1.4 * largest_radius(scenario) * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+    )
+    if docks := [dock.point + square for dock in scenario.charging.docks.values()]:
+        markers.append(_lines("docks", 0, docks, DOCK_COLOUR, radius / 3))
     for index, (name, team) in enumerate(scenario.teams.items()):
         if team.region is None:
             continue
@@ -57,16 +67,21 @@ def world_markers(scenario: Scenario, densities: Mapping[str, Density | None]) -
 
 def robot_markers(scenario: Scenario, snapshot: Snapshot) -> Any:
     """Every marker is listed each time, so that none outlives what it showed."""
-    positions, owners, states, transferring = snapshot
+    names, positions, owners, states, transferring = snapshot
     radius, seen = scenario.world.robot.radius, np.isfinite(positions).all(axis=1)
-    robots = _marker("robots", 0, Marker.SPHERE_LIST, WALL_COLOUR, (2 * radius,) * 3)
-    robots.points = _points(positions[seen], radius)
-    robots.colors = [_colour(team_colour(owner)) for owner in owners[seen]]
-    markers = [robots]
+    kinds, markers = np.array(kind_numbers(scenario.kinds, names), dtype=int), []
+    for kind, world in enumerate(scenario.kinds.worlds.values()):
+        rows, size = seen & (kinds == kind), world.robot.radius
+        shape = Marker.CUBE_LIST if kind % 2 else Marker.SPHERE_LIST
+        robots = _marker("robots", kind, shape, WALL_COLOUR, (2 * size,) * 3)
+        robots.points = _points(positions[rows], size)
+        robots.colors = [_colour(team_colour(owner)) for owner in owners[rows]]
+        markers.append(robots)
     for index, (name, team) in enumerate(scenario.teams.items()):
-        colour, own = team_colour(index), positions[members(owners, states, index)]
-        borders = team.coverage.borders(own) if team.coverage else ()
-        markers.append(_lines("cells", index, borders, colour, radius / 5))
+        colour, own = team_colour(index), members(owners, states, index)
+        cells = cell_lines(scenario, name, compress(names, own), positions[own])
+        for need, (lines, _) in zip(team.needs or [""], cells, strict=False):
+            markers.append(_lines(f"cells {need}".strip(), index, lines, colour, radius / 5))
         journeys = [
             np.array([positions[r], team.location]) for r in transferring if owners[r] == index
         ]

@@ -6,7 +6,7 @@ import numpy as np
 from visualization_msgs.msg import MarkerArray
 
 from ...analysis.live import LiveRun
-from ...coordination.messages import FleetState, MixedRound, Roster, Round
+from ...coordination.messages import Bookings, FleetState, MixedRound, Roster, Round
 from ...coverage import Density
 from ..transport import latched
 from ._markers import Snapshot, robot_markers, world_markers
@@ -17,7 +17,7 @@ _PERIOD = 0.2
 
 class Visualizer(WatchingNode):
     def __init__(self) -> None:
-        super().__init__("visualizer", [FleetState, Roster, Round, MixedRound])
+        super().__init__("visualizer", [Bookings, FleetState, Roster, Round, MixedRound])
         self._densities: Mapping[str, Density] | None = None
         self._world = self.create_publisher(MarkerArray, "world_markers", latched(1))
         self._robots = self.create_publisher(MarkerArray, "markers", 1)
@@ -37,6 +37,7 @@ def _snapshot(run: LiveRun) -> Snapshot:
     rows = [(each.x, each.y, teams.get(each.team, -1), each.state) for each in robots.values()]
     table = np.reshape(rows, (-1, 4))
     return Snapshot(
+        list(robots),
         table[:, :2],
         table[:, 2].astype(int),
         table[:, 3].astype(int),

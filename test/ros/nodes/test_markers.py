@@ -16,7 +16,7 @@ def test_cells_by_travel_meet_beyond_the_end_of_a_wall():
     scenario = load({"distance": "travel", "world": world, "teams": [team]})
     # The second robot is so much nearer to the end that it also serves some of the first's lane.
     positions = np.array([[3.9, 0.9], [1.0, 1.2]])
-    snapshot = Snapshot(positions, np.zeros(2, int), np.full(2, RobotState.ARRIVED), [])
+    snapshot = Snapshot("ab", positions, np.zeros(2, int), np.full(2, RobotState.ARRIVED), [])
     (cells,) = (each for each in robot_markers(scenario, snapshot).markers if each.ns == "cells")
     points = np.array([(point.x, point.y) for point in cells.points])
     assert (points[:, 1].min(), points[:, 1].max()) == pytest.approx((0, 0.9), abs=0.01)

@@ -51,16 +51,21 @@ function extendTrails() {
 function drawScene() {
   const troubled = new Set(run.problems.map(({ robot }) => robot));
   const withdrawn = new Set(run.roll.filter((robot) => robot.isWithdrawn).map(({ name }) => name));
+  const kinds = new Map(run.roll.map(({ name, kind }) => [name, kind]));
+  const kindOf = (name) => kinds.get(name) ?? 0;
   scene.draw(run.ground, {
     densities: run.densities,
     borders: run.borders,
     sizes: run.teams.map(({ size }) => size),
-    zones: run.frame.zones.map(([, x, y, radius, isDoubted]) => ({ point: onGround([x, y]), radius, isDoubted })),
+    zones: run.frame.zones.map(([name, x, y, radius, isDoubted]) => (
+      { point: onGround([x, y]), radius, kind: kindOf(name), isDoubted }
+    )),
     robots: run.frame.robots.map(([name, x, y, yaw, team, state]) => ({
       name,
       point: onGround([x, y]),
       yaw,
       team,
+      kind: kindOf(name),
       isDriven: state !== "idle" && state !== "silent",
       isWithdrawn: withdrawn.has(name),
       hasProblem: troubled.has(name),
@@ -74,7 +79,8 @@ function showChosenRobot() {
   const robot = run.roll.find(({ name }) => name === byId("robot").value);
   const [, x, y, , , state] = run.frame.robots.find(([name]) => name === robot?.name) ?? [];
   const whereabouts = state ? `${state} at (${x.toFixed(2)}, ${y.toFixed(2)}) m` : "not located yet";
-  byId("robot-facts").textContent = robot ? `In ${robot.team}, ${whereabouts}` : "";
+  const role = robot && run.ground.kinds.length > 1 ? `Of kind ${run.ground.kinds[robot.kind].name}, in` : "In";
+  byId("robot-facts").textContent = robot ? `${role} ${robot.team}, ${whereabouts}` : "";
   byId("withdraw").disabled = !robot || robot.isWithdrawn;
 }
 
@@ -91,6 +97,8 @@ function show(parts) {
   if (parts.problems) showProblems(run.problems);
   if (parts.trades) showTrades(run.trades, colourOf);
   if (parts.roll) showRoll(run.roll, setWithdrawn);
+  if (parts.batteries) showBatteries(run.batteries);
+  if (parts.ground) byId("key").textContent = keyOf(run.ground);
   if (parts.chart) showObjective();
   if (parts.frame) extendTrails();
   if (Object.keys(parts).length) drawScene();

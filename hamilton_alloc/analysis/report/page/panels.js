@@ -24,6 +24,7 @@ function showTeams(teams, colourOf, setWeight) {
     row.team = team;
     row.querySelector(".dot").style.background = colourOf(team.name);
     row.querySelector(".name").textContent = team.name;
+    row.querySelector(".mix").textContent = team.mix;
     row.querySelector(".state").textContent = team.state === "present" ? "" : team.state;
     row.querySelector(".size").textContent = team.size;
     row.querySelector("input").ariaLabel = `Weight of ${team.name}`;
@@ -74,6 +75,16 @@ function showProblems(problems) {
   byId("problems").replaceChildren(...problems.map(item));
   byId("problem-count").textContent = `${problems.length} problem${problems.length > 1 ? "s" : ""}`;
   byId("health").hidden = byId("problem-count").hidden = !problems.length;
+}
+
+function showBatteries(batteries) {
+  const item = ({ name, percent, dock }) => {
+    const meter = Object.assign(element("meter", ""), { max: 100, low: 25, optimum: 100, value: percent });
+    const label = element("span", "grow", name, " ", element("span", "quiet", dock && `booked at ${dock}`));
+    return element("li", "row", label, meter, element("span", "size", `${percent}%`));
+  };
+  byId("batteries").replaceChildren(...batteries.map(item));
+  byId("power").hidden = !batteries.length;
 }
 
 function showTrades(rounds, colourOf) {

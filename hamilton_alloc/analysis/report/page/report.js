@@ -21,6 +21,7 @@ function robotAt(frame, robot) {
     point: [x * run.ground.size[0], y * run.ground.size[1]],
     yaw: (2 * turn - 1) * Math.PI,
     team: owners[i],
+    kind: run.kinds[robot],
     isDriven: states[i] !== IDLE && states[i] !== SILENT,
   };
 }
@@ -52,7 +53,7 @@ function draw() {
   }
   scene.draw(run.ground, {
     densities: run.densities.map((history) => history.findLast((each) => each.since <= time)?.picture),
-    borders: run.borders.map((history) => history.findLast((each) => each.since <= frame)?.lines),
+    borders: run.borders.map((history) => history.findLast((each) => each.since <= frame)?.cells),
     sizes: sizes.subarray(frame * teams, (frame + 1) * teams),
     zones: [],
     robots: robots.filter(Boolean),
@@ -79,6 +80,7 @@ function setPlaying(isPlaying) {
 }
 
 if (run.times.length) {
+  document.getElementById("key").textContent = keyOf(run.ground);
   slider.max = run.times.length - 1;
   slider.value = slider.max;
   slider.addEventListener("input", () => { setPlaying(false); draw(); });

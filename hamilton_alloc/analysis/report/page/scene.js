@@ -42,6 +42,17 @@ function penFor(canvas, width, height) {
   return pen;
 }
 
+/** Say what the marks of kinds, the lines of needs and the docks stand for. */
+function keyOf({ kinds, needs, docks }) {
+  const patterns = { 0: "solid", 2: "dashed", 4: "dash-dotted" };
+  const pattern = (dashes) => (dashes[0] < 2 ? "dotted" : patterns[dashes.length]);
+  return [
+    kinds.length > 1 && `Kinds: ${kinds.map(({ name, mark }) => `${name} ${mark || "(no mark)"}`).join(", ")}.`,
+    needs.length > 1 && `Cells: ${needs.map(([need, dashes]) => `${need} ${pattern(dashes)}`).join(", ")}.`,
+    docks.length && "Squares are docks, and grey robots are away to charge.",
+  ].filter(Boolean).join(" ");
+}
+
 /** The canvas takes its parent's width, and as much height as the parent's max-height allows. */
 class Scene {
   #canvas;
@@ -63,7 +74,7 @@ class Scene {
 
   /**
    * A moment has `densities`, `borders` and `sizes` by team, `zones` and `robots`. Only a team
-   * without Voronoi cells needs `borders`. A robot has a `point`, `yaw`, `team` and `isDriven`,
+   * without Voronoi cells needs `borders`. A robot has a `point`, `yaw`, `team`, `kind` and `isDriven`,
    * and may have a `trail`, `hasProblem`, `isWithdrawn` or `label`.
    */
   draw(ground, moment) {
@@ -75,7 +86,7 @@ class Scene {
 
   /** Return the robot under a pointer event, with room for a finger. */
   robotAt({ offsetX, offsetY }) {
-    let [nearest, reach] = [null, Math.max(this.#robotSize, 18)];
+    let [nearest, reach] = [null, Math.max(this.#largestSize, 18)];
     for (const robot of this.#moment.robots) {
       const [x, y] = this.#toCanvas(robot.point);
       const distance = Math.hypot(x - offsetX, y - offsetY);
@@ -91,8 +102,10 @@ class Scene {
   #colourOf = (robot) => this.#ground.teams[robot.team]?.colour ?? this.#ground.unownedColour;
 
   /** True to scale, unless that would be too small to see. */
-  get #robotSize() {
-    return Math.max(this.#ground.radius * this.#scale, Math.min(5, this.#size[0] / 120));
+  #sizeOf = ({ kind }) => Math.max(this.#ground.kinds[kind].radius * this.#scale, Math.min(5, this.#size[0] / 120));
+
+  get #largestSize() {
+    return Math.max(...this.#ground.kinds.map((_, kind) => this.#sizeOf({ kind })));
   }
 
   #paint() {
@@ -108,9 +121,9 @@ class Scene {
     zones.forEach((zone) => this.#drawZone(zone));
     robots.filter((robot) => robot.trail).forEach((robot) => this.#drawJourney(robot));
     robots.forEach((robot) => this.#drawRobot(robot));
-    for (const { label, point } of robots.filter((robot) => robot.label)) {
-      const [x, y] = this.#toCanvas(point);
-      this.#drawLabel(label, [x, y - this.#robotSize - 17], "#fff", "#1c2128");
+    for (const robot of robots.filter(({ label }) => label)) {
+      const [x, y] = this.#toCanvas(robot.point);
+      this.#drawLabel(robot.label, [x, y - this.#sizeOf(robot) - 17], "#fff", "#1c2128");
     }
   }
 
@@ -139,6 +152,9 @@ class Scene {
       Object.assign(pen, { strokeStyle: team.colour, lineWidth: 1.5 });
       pen.stroke(this.#outlines[index]);
     });
+    Object.assign(pen, { strokeStyle: ground.dockColour, lineWidth: 1.5 });
+    const half = 1.4 * this.#largestSize;
+    for (const [x, y] of ground.docks.map(this.#toCanvas)) pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
     this.#drawScaleBar();
     return backdrop;
   }
@@ -174,7 +190,10 @@ class Scene {
     pen.clip(this.#outlines[index], "evenodd");
     Object.assign(pen, { strokeStyle: team.colour, lineWidth: 0.7 });
     if (team.hasVoronoiCells) pen.stroke(pathOf(points.map((point) => voronoiCell(point, points, whole))));
-    else pen.stroke(this.#groundPath(this.#moment.borders[index] ?? []));
+    for (const { lines, dashes } of this.#moment.borders[index] ?? []) {
+      pen.setLineDash(dashes);
+      pen.stroke(this.#groundPath(lines));
+    }
     pen.restore();
   }
 
@@ -190,7 +209,7 @@ class Scene {
       if (this.#pen.measureText(`${name}: ${size}`).width <= room) break;
       name = [...letters.slice(0, kept), "…", ...letters.slice(-kept)].join("");
     }
-    this.#drawLabel(`${name}: ${size}`, [x, team.bounds ? y : y - 4 * this.#robotSize - 10], team.colour, "#fff");
+    this.#drawLabel(`${name}: ${size}`, [x, team.bounds ? y : y - 4 * this.#largestSize - 10], team.colour, "#fff");
   }
 
   get #labelFont() {
@@ -215,9 +234,9 @@ class Scene {
   }
 
   /** A zone holds a robot's centre, so its body may reach one radius further. */
-  #drawZone({ point, radius, isDoubted }) {
+  #drawZone({ point, radius, kind, isDoubted }) {
     const colour = isDoubted ? ALARM_COLOUR : "#57606a";
-    this.#circle(point, radius * this.#scale + this.#robotSize, { strokeStyle: colour, fillStyle: `${colour}22`, lineWidth: 1 });
+    this.#circle(point, radius * this.#scale + this.#sizeOf({ kind }), { strokeStyle: colour, fillStyle: `${colour}22`, lineWidth: 1 });
     this.#pen.fill();
     this.#pen.setLineDash([4, 3]);
     this.#pen.stroke();
@@ -225,7 +244,7 @@ class Scene {
   }
 
   #drawJourney(robot) {
-    this.#circle(robot.point, 1.7 * this.#robotSize, { strokeStyle: this.#colourOf(robot), lineWidth: 1.5 });
+    this.#circle(robot.point, 1.7 * this.#sizeOf(robot), { strokeStyle: this.#colourOf(robot), lineWidth: 1.5 });
     this.#pen.stroke();
     this.#pen.setLineDash([3, 4]);
     this.#pen.stroke(this.#groundPath([robot.trail]));
@@ -233,7 +252,7 @@ class Scene {
   }
 
   #drawRobot(robot) {
-    const [pen, size, [x, y]] = [this.#pen, this.#robotSize, this.#toCanvas(robot.point)];
+    const [pen, size, [x, y]] = [this.#pen, this.#sizeOf(robot), this.#toCanvas(robot.point)];
     const colour = robot.isWithdrawn ? this.#ground.unownedColour : this.#colourOf(robot);
     const [fillStyle, strokeStyle, lineWidth] = robot.isDriven ? [colour, "#000", 1] : ["#fff", colour, 1.5];
     this.#circle(robot.point, size, { fillStyle, strokeStyle, lineWidth });
@@ -244,6 +263,13 @@ class Scene {
       pen.lineTo(x + size * Math.cos(angle), y - size * Math.sin(angle));
     }
     pen.stroke();
+    Object.assign(pen, { font: `${1.3 * size}px sans-serif`, textAlign: "center", textBaseline: "alphabetic" });
+    pen.fillStyle = robot.isDriven ? "#fff" : colour;
+    const { mark } = this.#ground.kinds[robot.kind];
+    if (mark) {
+      const { actualBoundingBoxAscent: above, actualBoundingBoxDescent: below } = pen.measureText(mark);
+      pen.fillText(mark, x, y + (above - below) / 2);
+    }
     if (robot.hasProblem) {
       this.#circle(robot.point, size + 4, { strokeStyle: ALARM_COLOUR, lineWidth: 2.5 });
       pen.stroke();
