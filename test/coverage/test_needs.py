@@ -118,3 +118,9 @@ def test_travel_distance_is_each_robots_own():
         cells = mixed.cells(stations, kinds)
         assert cells.cost == pytest.approx(squares.sum() * 0.05**2, rel=0.01)
         assert mixed.cells(cells.goals, kinds).cost <= cells.cost
+        (borders,) = mixed._borders(stations, kinds)
+        assert bool(borders) == (len(kinds) == 2)
+        for line in borders:  # A border is as far from the one robot as from the other.
+            tanker = VisibilityGraph(shut).to(line)(stations[:1])
+            scout = VisibilityGraph(free.geometry).to(line)(stations[1:])
+            assert tanker == pytest.approx(scout, abs=0.06)

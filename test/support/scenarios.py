@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+import yaml
+
 from hamilton_alloc.analysis.builder import RecordingBuilder
 from hamilton_alloc.scenario.files import Files
 from hamilton_alloc.scenario.load import parse_scenario
@@ -15,6 +17,10 @@ QUICK_ROBOT = {"model": "holonomic", "radius": 0.05, "max_speed": 0.6}
 
 def load(content):
     return parse_scenario(json.dumps(content), "test.yaml", Files({}))
+
+
+def bundled(name):
+    return yaml.safe_load((ROOT / f"config/{name}.yaml").read_text())
 
 
 def tables(**changes):

@@ -11,7 +11,7 @@ from hamilton_alloc.analysis.report.live_page import LivePage
 from hamilton_alloc.coordination.machine import Finding, Level
 from hamilton_alloc.coordination.messages import FleetState
 from support import lies
-from support.scenarios import Run, pen, squares, tables
+from support.scenarios import Run, bundled, pen, squares, tables
 
 
 class Shown(Run):
@@ -111,3 +111,23 @@ def test_the_view_follows_a_robot_that_is_far_off_and_survives_a_pose_that_is_no
     assert run["ground"]["origin"][0] + run["ground"]["size"][0] > 50
     run.live.add(replace(far, x=[0.5]))
     assert run["ground"]["size"] == size
+
+
+def test_kinds_their_cells_and_a_robot_that_is_away_to_charge():
+    run = Shown(bundled("wildfire"))
+    assert [team["mix"] for team in run["teams"]][:2] == ["1 scout, 1 tanker", "3 scout, 1 tanker"]
+    assert [(kind["name"], kind["radius"]) for kind in run["ground"]["kinds"]] == [
+        ("scout", 0.15),
+        ("tanker", 0.3),
+    ]
+    run.until(lambda: run["borders"][0] and run["borders"][0][0]["lines"])
+    camera, water = run["borders"][0]  # The ridge's two robots both see, but only one has water.
+    assert (len(camera["lines"]), len(water["lines"])) == (1, 0)
+
+    run.until(lambda: run.live.docks)
+    run.wait(0.2)
+    away = {each["name"]: each["percent"] for each in run["batteries"] if each["dock"]}
+    assert away.keys() == {name for name, _, _, _, team, _ in run["frame"]["robots"] if team < 0}
+    for name, percent in away.items():
+        true_charge = run.batteries.charge[list(run.scenario.robots).index(name)]
+        assert percent == pytest.approx(100 * true_charge, abs=2)

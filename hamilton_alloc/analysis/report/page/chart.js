@@ -15,7 +15,9 @@ function drawChart(canvas, { times, measured, quoted, changes }) {
   const margin = Math.max(0.02 * Math.abs(most) - (most - least), 0) / 2 || Number(least === most);
   const [low, high] = [least - margin, most + margin];
   const [first, last] = [times[0], Math.max(times.at(-1), times[0] + 20)];
-  const [left, top, bottom] = [50, 7, CHART_HEIGHT - 20];
+  const ticks = [low, (low + high) / 2, high].map((value) => [value, String(Number(value.toPrecision(3)))]);
+  const left = Math.max(50, ...ticks.map(([, text]) => pen.measureText(text).width + 6));
+  const [top, bottom] = [7, CHART_HEIGHT - 20];
   const across = (time) => left + ((width - left - 2) * (time - first)) / (last - first);
   const down = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
   const stroke = (lines, strokeStyle, lineWidth, dash = []) => {
@@ -24,9 +26,9 @@ function drawChart(canvas, { times, measured, quoted, changes }) {
   };
 
   Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
-  for (const value of [low, (low + high) / 2, high]) {
+  for (const [value, text] of ticks) {
     stroke([[[left, down(value)], [width, down(value)]]], "#e4e8ec", 1);
-    pen.fillText(value.toPrecision(3), left - 5, down(value));
+    pen.fillText(text, left - 5, down(value));
   }
   pen.fillText(`${last.toFixed(0)} s`, width, bottom + 13);
   pen.textAlign = "left";

@@ -80,7 +80,7 @@ function showProblems(problems) {
 function showBatteries(batteries) {
   const item = ({ name, percent, dock }) => {
     const meter = Object.assign(element("meter", ""), { max: 100, low: 25, optimum: 100, value: percent });
-    const label = element("span", "grow", name, " ", element("span", "quiet", dock && `booked at ${dock}`));
+    const label = element("span", "grow", name, " ", element("span", "quiet", dock && `away to charge at ${dock}`));
     return element("li", "row", label, meter, element("span", "size", `${percent}%`));
   };
   byId("batteries").replaceChildren(...batteries.map(item));
