@@ -92,8 +92,12 @@ class MixedCoverage:
             unmet=sum(c.empty_cost for need, c in self.needs.items() if need not in crew.rows),
         )
 
-    def _borders(self, positions: Floats, kinds: Sequence[str]) -> list[list[Floats]]:
-        return [service.borders(positions, kinds) for service in self._services.values()]
+    def borders(self, positions: ArrayLike, kinds: Sequence[str]) -> list[list[Floats]]:
+        """Return lines to draw between each need's cells. Rows of NaN are left out."""
+        points = np.asarray(positions, dtype=float).reshape(-1, 2)
+        seen = np.flatnonzero(np.isfinite(points).all(axis=1)).tolist()
+        points, kinds = points[seen], [kinds[row] for row in seen]
+        return [service.borders(points, kinds) for service in self._services.values()]
 
     def _crew(self, kinds: Sequence[str]) -> Crew:
         return Crew(kinds, self._services, self._into_rooms)

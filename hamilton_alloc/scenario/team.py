@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from ..allocation import MixedTable, Table
 from ..allocation.team import AnyMission
 from ..arrays import Floats, Point
@@ -86,9 +84,8 @@ class TeamSpec:
 
     def borders(self, positions: Floats, kinds: Sequence[str]) -> list[list[Floats]]:
         """Return lines to draw between the robots' cells, for each of its needs."""
-        seen = np.flatnonzero(np.isfinite(positions).all(axis=1)).tolist()
         if self.mixed is not None:
-            return self.mixed._borders(positions[seen], [kinds[row] for row in seen])
+            return self.mixed.borders(positions, kinds)
         return [self.coverage.borders(positions)] if self.coverage else []
 
     def density_history(

@@ -13,7 +13,7 @@ from hamilton_alloc.coordination.messages import TOPICS
 from hamilton_alloc.errors import InputError
 from hamilton_alloc.scenario import load_scenario
 from support.optional import needs
-from support.scenarios import ROOT, load, on_every_topic, tables
+from support.scenarios import ROOT, load, on_every_mixed_topic, on_every_topic, tables
 
 pytestmark = needs("rosbags")
 FORMAT_1 = ROOT / "test/fixtures/format_1"
@@ -145,10 +145,13 @@ def test_an_independent_reader_decodes_every_topic_and_latched_ones_stay_latched
     decoder = pytest.importorskip("mcap_ros2.decoder")
     from mcap.reader import make_reader
 
-    simulate(load(on_every_topic()), record=tmp_path / "bag")
-    with (tmp_path / "bag/bag_0.mcap").open("rb") as file:
-        reader = make_reader(file, validate_crcs=True, decoder_factories=[decoder.DecoderFactory()])
-        last = {channel.topic: message for _, channel, _, message in reader.iter_decoded_messages()}
+    last = {}
+    for name, content in (("mixed", on_every_mixed_topic()), ("bag", on_every_topic())):
+        simulate(load(content), record=tmp_path / name, timeout=20)
+        with (tmp_path / name / f"{name}_0.mcap").open("rb") as file:
+            decoders = [decoder.DecoderFactory()]
+            reader = make_reader(file, validate_crcs=True, decoder_factories=decoders)
+            last |= {channel.topic: each for _, channel, _, each in reader.iter_decoded_messages()}
     assert last.keys() == {f"/{topic.name}" for topic in TOPICS.values()}
     assert [len(entry.robots) for entry in last["/roster"].teams] == [2, 2]
     with rosbag2.Reader(tmp_path / "bag") as bag:

@@ -93,13 +93,14 @@ def test_a_run_delivers_the_true_cost_and_its_report_draws_the_cells(tmp_path, s
         page = write_report(run, tmp_path).read_text()
         data = json.JSONDecoder().raw_decode(page, page.index("{", page.index('id="run"')))[0]
         assert_parts_the_lanes(
-            data["borders"][1][-1]["lines"], data["ground"], run.poses[-1, run.owners[-1] == 1, :2]
+            data["borders"][1][-1]["cells"], data["ground"], run.poses[-1, run.owners[-1] == 1, :2]
         )
 
 
-def assert_parts_the_lanes(lines, ground, positions):
+def assert_parts_the_lanes(cells, ground, positions):
     """The border runs from the wall's end across the lobby, and is as far from both robots."""
-    (line,) = np.add(lines, ground["origin"])
+    (cell,) = cells
+    (line,) = np.add(cell["lines"], ground["origin"])
     assert (line[:, 0].min(), line[:, 0].max()) == pytest.approx((1, 1.4), abs=0.05)
     one, other = VisibilityGraph(load(hairpin()).world.free.geometry).to(line)(positions)
     assert one == pytest.approx(other, abs=0.02)

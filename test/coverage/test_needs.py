@@ -118,9 +118,13 @@ def test_travel_distance_is_each_robots_own():
         cells = mixed.cells(stations, kinds)
         assert cells.cost == pytest.approx(squares.sum() * 0.05**2, rel=0.01)
         assert mixed.cells(cells.goals, kinds).cost <= cells.cost
-        (borders,) = mixed._borders(stations, kinds)
-        assert bool(borders) == (len(kinds) == 2)
-        for line in borders:  # A border is as far from the one robot as from the other.
-            tanker = VisibilityGraph(shut).to(line)(stations[:1])
-            scout = VisibilityGraph(free.geometry).to(line)(stations[1:])
+        (borders,) = mixed.borders(stations, kinds)
+        assert len(borders) == 2 * (len(kinds) - 1)
+        if (
+            borders
+        ):  # One is as far from both robots. The other is the door, where the tanker stops.
+            between, door = sorted(borders, key=lambda line: line[:, 0].min())
+            tanker = VisibilityGraph(shut).to(between)(stations[:1])
+            scout = VisibilityGraph(free.geometry).to(between)(stations[1:])
             assert tanker == pytest.approx(scout, abs=0.06)
+            assert shapely.box(2.8, 0.8, 3.1, 1.2).covers(shapely.LineString(door))

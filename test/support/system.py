@@ -13,8 +13,9 @@ from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 
 from hamilton_alloc.ros.bringup.demo import monitoring
-from hamilton_alloc.ros.bringup.processes import NodeProcesses
 from hamilton_alloc.ros.bringup.system import Options, Setup
+
+from .forked_nodes import ForkedNodes
 
 PATIENCE = 120
 
@@ -24,7 +25,7 @@ class System:
         self.setup = Setup(Options(scenario, **{"speed": 2.0} | options))
         self.nodes = {node.name: node for node in self.setup.nodes(backend)}
         self.monitor, self._spin = stack.enter_context(monitoring(self.setup))
-        self.processes = stack.enter_context(NodeProcesses())
+        self.processes = stack.enter_context(ForkedNodes())
         self.run, self._stack = self.monitor.run, stack
 
     def start(self, *names):

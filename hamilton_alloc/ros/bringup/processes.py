@@ -44,19 +44,11 @@ class NodeProcesses:
                 signal.signal(number, handler)
 
     def start(self, node: NodeSpec) -> None:
-        program = f"import sys, {main.__name__} as m; sys.exit(m.main({node.executable!r}))"
-        command = [sys.executable, "-c", program, "--ros-args", *node.ros_arguments()]
-        command += ["-r", f"__node:={node.name}", "-r", f"__ns:={node.namespace}"]
-        with Path(self._logs.name, node.name).open("ab") as log:
-            self.running[node.name] = subprocess.Popen(
-                command,
-                env=self._environment,
-                cwd=self._logs.name,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                preexec_fn=_detach,
-            )
+        arguments = ["--ros-args", *node.ros_arguments()]
+        arguments += ["-r", f"__node:={node.name}", "-r", f"__ns:={node.namespace}"]
+        log = Path(self._logs.name, node.name)
+        log.touch()
+        self.running[node.name] = self._spawn(node.executable, arguments, log)
 
     def stop(self, names: Iterable[str], number: int = signal.SIGTERM) -> None:
         processes = [self.running.pop(name) for name in names]
@@ -78,3 +70,16 @@ class NodeProcesses:
                 raise RunError(
                     f"the node {name} ended with code {process.returncode}\n{tail}".strip()
                 )
+
+    def _spawn(self, executable: str, arguments: list[str], log: Path) -> subprocess.Popen[bytes]:
+        program = f"import sys, {main.__name__} as m; sys.exit(m.main({executable!r}))"
+        with log.open("ab") as output:
+            return subprocess.Popen(
+                [sys.executable, "-c", program, *arguments],
+                env=self._environment,
+                cwd=log.parent,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                preexec_fn=_detach,
+            )
