@@ -10,7 +10,18 @@ from pathlib import Path
 from hamilton_alloc.errors import InputError, RunError
 from hamilton_alloc.package import NO_CACHE_VARIABLE
 
-NAMES = ["allocation", "clock", "coverage", "fleet", "report", "scale", "search", "travel", "view"]
+NAMES = [
+    "allocation",
+    "clock",
+    "coverage",
+    "fleet",
+    "report",
+    "scale",
+    "search",
+    "steps",
+    "travel",
+    "view",
+]
 
 
 def main() -> int:

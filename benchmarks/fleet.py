@@ -1,4 +1,4 @@
-"""100 robots on real nodes, and the cost of steps for 100, for 1,000 and in a warehouse."""
+"""100 robots on real nodes, and then the figures of `steps` for this version."""
 
 import os
 import tempfile
@@ -6,24 +6,20 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
-from statistics import mean
-from unittest.mock import patch
 
 import numpy as np
 
 from hamilton_alloc.coordination.machine import CONTROL_PERIOD
-from hamilton_alloc.coordination.messages import FleetState, Message, TeamCommand
-from hamilton_alloc.coordination.settling import SettleWatch
+from hamilton_alloc.coordination.messages import FleetState, TeamCommand
 from hamilton_alloc.errors import RunError
 from hamilton_alloc.ros.bringup.demo import monitoring
 from hamilton_alloc.ros.bringup.processes import NodeProcesses
 from hamilton_alloc.ros.bringup.system import Options, Setup
 from hamilton_alloc.ros.transport import subscribe
-from hamilton_alloc.scenario import load_scenario
-from hamilton_alloc.sim.driver import Simulation, time_limit
 
-from ._tools import say, seconds, shared_out_memory_mb
-from ._worlds import write_districts, write_warehouse
+from ._tools import say, shared_out_memory_mb
+from ._worlds import write_districts
+from .steps import measure as measure_steps
 
 # The simulator is asked for a little more than real time, or the factor could never exceed 1.
 SPEED = 1.1
@@ -82,52 +78,8 @@ def on_real_nodes(
     }
 
 
-def step_times(scenarios: list[Path]) -> list[float]:
-    """Return the mean time of a step while all robots are under way. Searches are left out."""
-    simulations = [Simulation(load_scenario(path), "paper") for path in scenarios]
-    for simulation in simulations:
-        while simulation.time < 2:  # By then the teams have deployed, and no round has been held.
-            simulation.step()
-        simulation.stop("allocator")  # Or its trades would set off more searches.
-    # Taking turns lets both see the machine in the same state.
-    times = [[seconds(simulation.step) for simulation in simulations] for _ in range(50)]
-    return [mean(column) for column in zip(*times, strict=True)]
-
-
-def adapter_step_times(path: Path) -> list[float]:
-    """Return the time of each of the adapter's steps, until the run has settled."""
-    scenario, watch, times = load_scenario(path), SettleWatch(), []
-    scenario.world.prepare()
-    simulation = Simulation(scenario)
-    simulation.listeners.append(watch.receive)
-    adapter = simulation.nodes["adapter_0"]
-    step = adapter.step
-
-    def timed_step(now: float) -> list[Message]:
-        started, messages = time.perf_counter(), step(now)
-        times.append(time.perf_counter() - started)
-        return messages
-
-    with patch.object(adapter, "step", timed_step):
-        while not watch.is_settled:
-            if simulation.time > time_limit(scenario):
-                raise RunError("the warehouse did not settle")
-            simulation.step()
-    return times
-
-
 def measure() -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (write_districts(Path(folder, f"{n}.yaml"), n) for n in (10, 100))
         say("10 teams and 100 robots on real nodes")
-        figures = on_real_nodes(small)
-        say("simulating 100 and 1,000 robots")
-        few, many = step_times([small, large])
-        say("simulating 100 robots in a warehouse")
-        warehouse = adapter_step_times(write_warehouse(Path(folder, "warehouse.yaml")))
-    return figures | {
-        "step_growth": many / few,
-        "step_100_ms": 1e3 * few,
-        "step_1000_ms": 1e3 * many,
-        "warehouse_adapter_step_p99_ms": 1e3 * float(np.percentile(warehouse, 99)),
-    }
+        figures = on_real_nodes(write_districts(Path(folder, "fleet.yaml"), 10))
+    return figures | measure_steps(with_release=False)

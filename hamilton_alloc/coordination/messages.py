@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 from ..allocation import Bid, Quote, Trade
@@ -258,8 +258,16 @@ class FleetState:
     def live(self) -> frozenset[str]:
         """The robots whose poses are current."""
         rows = zip(self.robots, self.x, self.y, self.states, strict=False)
-        silent = RobotState.SILENT
-        return frozenset(r for r, x, y, state in rows if state != silent and math.isfinite(x + y))
+        silent, is_finite = RobotState.SILENT, math.isfinite
+        return _shared(
+            tuple([r for r, x, y, state in rows if state != silent and is_finite(x + y)])
+        )
+
+
+@lru_cache(maxsize=32)
+def _shared(robots: tuple[str, ...]) -> frozenset[str]:
+    """The same robots give the same object, so that every team can see at once that none left."""
+    return frozenset(robots)
 
 
 @dataclass(frozen=True)

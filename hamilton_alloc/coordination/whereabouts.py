@@ -37,7 +37,7 @@ class Whereabouts:
         self._sightings: dict[str, tuple[float, Point]] = {}
 
     def receive(self, message: Message) -> None:
-        if not isinstance(message, FleetState | Roster):
+        if not isinstance(message, (FleetState, Roster)):
             return
         delay = self._clock.now - message.stamp
         if delay < -self._timeouts.pose:  # From before the clock jumped back, so of unknown age.
@@ -52,7 +52,8 @@ class Whereabouts:
             self._note_all(message.live, report)
         elif earlier is report or report.sent > earlier.sent:
             self._reports[message.adapter] = report
-            self._note_all(earlier.state.live - message.live, earlier)
+            if earlier.state.live is not message.live:
+                self._note_all(earlier.state.live - message.live, earlier)
             if len(message.live) < len(message.robots):
                 self._note_remembered(message)
 

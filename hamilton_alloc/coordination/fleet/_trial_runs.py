@@ -19,26 +19,29 @@ def run_trials(
 
     `goals` and the result go by the scene's rows, and `may_move` by the tracker's.
     """
-    count, rates, directions = len(scene.rows), {}, None
+    rates, directions, aims = {}, None, dict[int, Floats]()
     is_wanted = np.zeros(len(may_move), dtype=bool)
-    is_wanted[scene.rows] = ~np.isnan(goals[:count, 0])
-    for row, trial in tracker.trials(is_wanted, may_move):
-        place = int(np.searchsorted(scene.rows, row))
-        if place == count or scene.rows[place] != row:
-            continue
-        order, goals[place] = goals[place].copy(), np.nan
+    is_wanted[scene.rows] = ~np.isnan(goals[: len(scene.rows), 0])
+    trials = dict(tracker.trials(is_wanted, may_move))
+    places = np.flatnonzero(np.isin(scene.rows, list(trials))).tolist() if trials else []
+    for place, row in zip(places, scene.rows[places].tolist(), strict=True):
+        trial = trials[row]
         if isinstance(trial, TurnTrial):
             rates[place] = trial.rate
         elif isinstance(trial, DriveTrial):
-            reach, position = 4 * trial.size + scene.handling.tolerance[place], scene.poses[place]
-            if trial.goal is None and np.hypot(*(order - position[:2])) > reach:
-                trial.goal, trial.aimed_at = order, now
-            elif trial.goal is None or now - trial.aimed_at > _PERSISTENCE:
-                if directions is None:
-                    directions = navigator.freest_directions(
-                        scene.names, scene.poses, scene.slack, scene.handling, scene.zones
-                    )
-                trial.goal = position[:2] + reach * to_vectors(np.exp(1j * directions[place]))
+            if trial.goal is None or now - trial.aimed_at > _PERSISTENCE:
+                reach = 4 * trial.size + scene.handling.tolerance[place]
+                position, order = scene.poses[place, :2], goals[place].copy()
+                if trial.goal is None and np.hypot(*(order - position)) > reach:
+                    trial.goal = order
+                else:
+                    if directions is None:
+                        directions = navigator.freest_directions(
+                            scene.names, scene.poses, scene.slack, scene.handling, scene.zones
+                        )
+                    trial.goal = position + reach * to_vectors(np.exp(1j * directions[place]))
                 trial.aimed_at = now
-            goals[place] = trial.goal
+            aims[place] = trial.goal
+    goals[places] = np.nan
+    goals[list(aims)] = np.reshape([*aims.values()], (-1, 2))
     return rates

@@ -1,12 +1,12 @@
 """Which of a team's robots goes to which station."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...arrays import Floats
+from ...arrays import Floats, Point
 from ...motion.kinds import Kinds
 from ..messages import Exchange
 from .quoting import Worked
@@ -16,7 +16,8 @@ class Deployment:
     def __init__(self, kinds: Kinds) -> None:
         self.names: list[str] = []
         self.stations: Floats = np.zeros((0, 2))
-        """A row for each of `names`."""
+        self.kinds: list[str] = []
+        """Like `stations`, with a row for each of `names`."""
         self._kinds = kinds
         self._plan: Hashable = None
         self._rounds = 0
@@ -33,8 +34,14 @@ class Deployment:
             self.stations = self._handed_over(names, positions)
         else:
             self.stations = self._matched(names, positions, quoted.stations, quoted.kinds)
-        self.names = names
+        self.names, self.kinds = names, [self._kinds.of(name) for name in names]
         return True
+
+    def is_complete(self, points: Iterable[Point]) -> bool:
+        """Return whether the robots, in the order of `names`, all stand at their stations."""
+        tolerances = self._kinds.models(self.names).goal_tolerance.tolist()
+        rows = zip(points, self.stations.tolist(), tolerances, strict=True)
+        return all(math.dist(point, station) <= near for point, station, near in rows)
 
     def exchange(self, proposal: Exchange) -> bool:
         """Swap two robots' stations if they are still the ones meant, and say whether so."""

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...allocation.mixed.quote import Mix
-from ...arrays import Floats, Point, norm
-from ...coverage import Cells
+from ...arrays import Floats, Point, from_points
 from ...motion.fixed_robots import FixedRobots
 from ...motion.kinds import Kinds
 from ...motion.navigator import RobotState
@@ -75,7 +74,7 @@ class TeamMachine:
         self._usable: tuple[object, Worked] | None = None
         self._follows_lloyd = False
         self._counted: tuple[Sequence[str], Mix] = [], config.kinds.mix([])
-        self._measured: tuple[object, Cells] | None = None
+        self._measured: tuple[object, Floats, float] | None = None
 
     @property
     def mission(self) -> TeamMission:
@@ -200,23 +199,23 @@ class TeamMachine:
 
     def _goals(self, names: list[str], quoted: Worked, rounds: int) -> tuple[Floats, float]:
         """Return a goal for each robot, and the mission's value where they now stand."""
-        positions = np.array([self._sightings[name][:2] for name in names])
+        deployment, points = self._deployment, [seen[:2] for seen in self._sightings.values()]
+        positions = from_points(points)
         quoted = self._usable_stations(quoted)
-        if self._deployment.update(names, positions, quoted, self._quoting.revision, rounds):
+        if deployment.update(names, positions, quoted, self._quoting.revision, rounds):
             self._redeployed()
-        stations, kinds = self._deployment.stations, self._config.kinds
         if not isinstance(self.mission, Covering):
-            return stations, quoted.value
+            return deployment.stations, quoted.value
 
-        if self._measured is None or self._measured[0] != (names, positions.tobytes()):
-            cells = self.mission._cells_of_robots(positions, [kinds.of(name) for name in names])
-            self._measured = (names, positions.tobytes()), cells
-        cells = self._measured[1]
-        if cells.cost > -quoted.value * (1 + _DRIFT):
+        if self._measured is None or self._measured[0] != (names, points):
+            cells = self.mission._cells_of_robots(positions, deployment.kinds)
+            self._measured = (names, points), cells.goals, cells.cost
+        _, goals, cost = self._measured
+        if cost > -quoted.value * (1 + _DRIFT):
             self._follows_lloyd = False
-        elif (norm(positions - stations) <= kinds.models(names).goal_tolerance).all():
-            self._follows_lloyd = True
-        return cells.goals if self._follows_lloyd else stations, -cells.cost
+        elif not self._follows_lloyd:
+            self._follows_lloyd = deployment.is_complete(points)
+        return goals if self._follows_lloyd else deployment.stations, -cost
 
     def _redeployed(self) -> None:
         self._follows_lloyd = False

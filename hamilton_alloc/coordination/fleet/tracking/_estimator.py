@@ -22,6 +22,7 @@ from ._stillness import Rest
 
 _BASELINE_STEPS = 10
 _LEARN_EVERY = 3
+_LEARNERS = 64  # At a time, so that their hypotheses fit the processor's cache.
 _LONGEST_COAST = 1.0
 _LONGEST_REST = 8  # Steps.
 _AT_ITS_REPORT = 1e-3  # Metres.
@@ -200,8 +201,8 @@ class Estimator:
         is_telling = (reports[:, rows] != self.reported[:, rows]).any(axis=0)
         is_telling &= times[rows] > np.maximum(self._filter.jumped_at[rows], self._response.now - 2)
         is_telling &= self._response.has_commanded[rows] & np.isfinite(reports[0, rows])
-        rows = rows[is_telling & ((rows + self._steps) % _LEARN_EVERY == 0)]
-        if len(rows):
+        due = rows[is_telling & ((rows + self._steps) % _LEARN_EVERY == 0)]
+        for rows in (due[k : k + _LEARNERS] for k in range(0, len(due), _LEARNERS)):
             points, yaws = np.stack([reports[:, rows], self.reported[:, rows]], axis=1)
             pairs = np.array([times[rows], self._reported_at[rows]])
             spread = self._filter.spread[:, rows]

@@ -37,7 +37,8 @@ def impossible_places(
     is_firm[len(robots) : 2 * len(robots)] = believed != claims
     known = np.flatnonzero(np.isfinite(places) & (is_firm | (np.arange(len(places)) < len(robots))))
     names = [*robots, *others]
-    for pair in KDTree(to_vectors(places[known])).query_pairs(world.robot.radius):
+    tree = KDTree(to_vectors(places[known]), balanced_tree=False, compact_nodes=False)
+    for pair in tree.query_pairs(world.robot.radius):
         for one, other in (known[list(pair)], known[list(pair[::-1])]):
             is_claim = one < len(robots) and owners[other] != one
             if is_claim and (is_firm[other] or is_new_there[one]):

@@ -112,8 +112,6 @@ class Tracker:
         if self._rests(seconds, twists, batch, others):
             return
         moves = to_complex(twists) * np.exp(1j * estimator.yaws) * seconds
-        has_reported = np.zeros(len(gaps), dtype=bool)
-        has_reported[batch.rows] = True
 
         events, commanded = self._follow_escorted(elapsed, batch)
         for event in events + estimator.step(seconds, twists, commanded):
@@ -122,17 +120,7 @@ class Tracker:
         for row in estimator.stopped_astray().tolist():
             self._probations.setdefault(row, Probation(self._models[row], estimator.zone(row)))
         self._check_places(others)
-        for row, probation in list(self._probations.items()):
-            point, yaw = estimator.reported[:, row].tolist()
-            if has_reported[row]:
-                probation.stillness.hear(point, yaw.real)
-                self._check_start(row, probation)
-            elif self.ages[row] > self._timeout:
-                probation.break_off()
-            probation.step(seconds, moves[row], twists[row, 2] * seconds, point, yaw.real)
-            if probation.is_over:
-                estimator.acquit(row)
-                del self._probations[row]
+        self._step_probations(seconds, moves, twists[:, 2] * seconds, set(batch.rows.tolist()))
         self.poses = np.column_stack([to_vectors(self._believed()), estimator.yaws])
 
     @property
@@ -288,6 +276,23 @@ class Tracker:
             batch.rows[~is_escorted], batch.poses[~is_escorted], batch.ages[~is_escorted]
         )
         return [event for event in events if event], others
+
+    def _step_probations(
+        self, seconds: float, moves: Complexes, turns: Floats, reported: Collection[int]
+    ) -> None:
+        rows, (points, yaws) = list(self._probations), self._estimator.reported
+        columns = (each[rows].tolist() for each in (moves, turns, points, yaws.real))
+        for row, move, turn, point, yaw in zip(rows, *columns, strict=True):
+            probation = self._probations[row]
+            if row in reported:
+                probation.stillness.hear(point, yaw)
+                self._check_start(row, probation)
+            elif self.ages[row] > self._timeout:
+                probation.break_off()
+            probation.step(seconds, move, turn, point, yaw)
+            if probation.is_over:
+                self._estimator.acquit(row)
+                del self._probations[row]
 
     def _check_start(self, row: int, probation: Probation) -> None:
         frame = self._frames[row]
