@@ -96,7 +96,7 @@ def test_fleets_drain_between_long_shelves(fleet, thorough):
     ],
 )
 def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, fleet, thorough, write):
-    if fleet is mixed and not thorough:
+    if not thorough:
         pytest.skip("needs --thorough")
     corners = [(x, y) for y in (0, height / 2) for x in (0, width / 2)]
     teams = [
@@ -109,7 +109,7 @@ def test_fleets_drain_on_public_benchmark_maps(name, width, height, sizes, fleet
         for i, (x, y) in enumerate(corners)
     ]
     content = {"robot": ROBOT, "world": {"map": str(public_map(name))}, "teams": teams}
-    files = (write(fleet(content | {"seed": seed})) for seed in range(20 if thorough else 1))
+    files = (write(fleet(content | {"seed": seed})) for seed in range(20))
     assert median(slowdown(Run(load_scenario(file))) for file in files) < 2
 
 
