@@ -9,8 +9,7 @@ import numpy as np
 from ..allocation import Graph, Mission, MixedMission, Plan, Rule, Team, plan
 from ..allocation.team import AnyMission, as_any_mission
 from ..arrays import Floats
-from ..coordination.allocator.machine import AllocatorConfig
-from ..coordination.allocator.settings import Event, Geography, Settings, Terms
+from ..coordination.allocator.settings import AllocatorConfig, Event, Geography, Settings, Terms
 from ..coordination.docks import Charging
 from ..coordination.fleet.machine import FleetConfig
 from ..coordination.fleet.tracking.frame import Listing

@@ -8,10 +8,12 @@ from itertools import combinations
 
 import numpy as np
 
-from ...allocation import Graph
+from ...allocation import Graph, Rule
 from ...arrays import Floats, Point
 from ...errors import InputError
 from ...motion.kinds import Kinds
+from ..docks import Charging
+from ..machine import Timeouts
 
 Edges = Sequence[tuple[str, str]] | None
 """None joins every pair of teams."""
@@ -126,3 +128,14 @@ class Geography:
             table = world.distances(points, points)
             tables[kind] = {team: i for i, team in enumerate(placed)}, np.minimum(table, table.T)
         return tables
+
+
+@dataclass(frozen=True)
+class AllocatorConfig:
+    owners: Mapping[str, str]
+    settings: Settings
+    geography: Geography
+    timeouts: Timeouts
+    events: Sequence[Event] = ()
+    rule: Rule = "optimal"
+    charging: Charging = field(default_factory=Charging)

@@ -1,7 +1,7 @@
 """The fleet adapter: obeys each robot's owner, keeps robots safe, and stops them when in doubt."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -11,7 +11,7 @@ from ...arrays import Floats, Point, Pose, from_points
 from ...motion.kinds import Kinds
 from ...motion.navigator import Navigator, RobotState
 from ..docks import Charging
-from ..machine import CONTROL_PERIOD, HEARTBEAT, Clock, Finding, Level, Timeouts, some_of
+from ..machine import CONTROL_PERIOD, Clock, Finding, Level, Timeouts, some_of
 from ..messages import (
     Batteries,
     Bookings,
@@ -24,9 +24,9 @@ from ..messages import (
     TeamCommand,
     Tracking,
     Withdrawals,
-    Zone,
 )
 from ..roster_copy import RosterCopy
+from ._bulletins import Bulletins
 from ._orders import Orders
 from ._peers import Peers
 from ._trial_runs import run_trials
@@ -93,12 +93,12 @@ class FleetMachine:
         scales = ((name, listing.battery_scale) for name, listing in config.robots.items())
         self._meters = Meters({name: s for name, s in scales if s is not None}, clock, timeouts)
         self._visits = Visits(config.robots, by_nav2, config.charging, config.kinds, clock)
+        self._bulletins = Bulletins(identity, self._tracker, self._copy, clock)
         self._withdrawn = set(config.withdrawn)
         self._stopped_without_roster = False
         self._everyone = {*config.expected, *self.robots}
         self._unseen: set[str] = set()
         self._contested: set[str] = set()
-        self._announced: Sequence[Zone] = ()
 
     @property
     def is_stopped(self) -> bool:
@@ -190,7 +190,7 @@ class FleetMachine:
         if self._memory is not None:
             self._memory.keep(self._tracker.records(self.twists))
 
-        state = self._fleet_state(now, scene, states)
+        state = self._bulletins.fleet_state(now, scene, states, self._floor.heard_of)
         self._copy.whereabouts.receive(state)
         owners = self._copy.owners
         exchanges = [
@@ -198,8 +198,14 @@ class FleetMachine:
             for a, b in self._navigator.swaps
             if a in orders and b in orders
         ]
-        news = [*self._tracking(now, zones), *self._surroundings.news(now, self._identity)]
-        return [*news, *self._batteries(now), state, *exchanges, *self._copy.backups()]
+        return [
+            *self._bulletins.tracking(now, zones),
+            *self._surroundings.news(now, self._identity),
+            *self._bulletins.batteries(now, self._meters, self._visits),
+            state,
+            *exchanges,
+            *self._copy.backups(),
+        ]
 
     def silent_robots(self) -> list[str]:
         silence = np.minimum(self._tracker.ages, self._clock.elapsed)
@@ -319,41 +325,3 @@ class FleetMachine:
         for place in np.flatnonzero(~scene.is_live[:count]).tolist():
             states[place] = RobotState.SILENT
         return states[:count]
-
-    def _fleet_state(self, now: float, scene: Scene, states: list[RobotState]) -> FleetState:
-        copy, count = self._copy, len(states)
-        unheard = [name for name in scene.names[count:] if name in self._config.robots]
-        names = scene.names[:count] + unheard
-        sighted = np.reshape([(*self._floor.heard_of[name], 0.0) for name in unheard], (-1, 3))
-        x, y, yaw = np.concatenate([self._tracker.whereabouts()[scene.rows], sighted]).T.tolist()
-        owners = copy.owners
-        return FleetState(
-            now,
-            self._identity,
-            copy.epoch,
-            copy.stop_revision,
-            names,
-            [owners.get(name, "") for name in names],
-            states + [RobotState.SILENT] * len(unheard),
-            x,
-            y,
-            yaw,
-        )
-
-    def _batteries(self, now: float) -> list[Message]:
-        gauges, visits = self._meters.gauges, self._visits
-        if not gauges or not self._clock.is_due("batteries", HEARTBEAT):
-            return []
-        rows = [(g.charge, g.drain, g.driving_drain, *visits.status(r)) for r, g in gauges.items()]
-        columns = map(list, zip(*rows, strict=True))
-        return [Batteries(now, self._identity, visits.allocator, list(gauges), *columns)]
-
-    def _tracking(self, now: float, zones: list[Zone]) -> list[Message]:
-        zones = zones + self._tracker.strays()
-        if not self._clock.is_due("tracking", HEARTBEAT) and repr(zones) == repr(self._announced):
-            return []
-        self._announced = zones
-        columns = (column.tolist() for column in self._tracker.measurements())
-        noise, delay, margin, stopping = columns
-        identities = self._identity, self._copy.allocator
-        return [Tracking(now, *identities, self.robots, noise, delay, margin, stopping, zones)]

@@ -1,14 +1,19 @@
-"""Checks the reports of a robot that Nav2 drives, as far as they can be without its commands."""
+"""Checks the reports of robots whose commands are not known: on Nav2 goals, or at a dock."""
 
 import math
 from collections import deque
+from collections.abc import Collection, Mapping, Sequence
 
-from ....arrays import Point, Pose
+import numpy as np
+
+from ....arrays import Floats, Point, Pose
+from ....motion.handling import Handling
 from ....motion.robot import RobotModel
 from . import _doubts
-from ._estimator import Event
+from ._estimator import Estimator, Event
 from ._filter import SMALL_JUMP
 from ._probation import Disc
+from ._reports import Batch
 
 # Seconds: over which its velocity is measured, that Nav2 may take to stop it, and for which Nav2
 # may place it elsewhere.
@@ -19,7 +24,57 @@ _APART = 0.5  # Metres.
 _SPEEDING = 2.0  # Nav2's limits are its own, and may be above max_speed.
 
 
-class Escort:
+class Escorts:
+    """Robots go by their rows in the tracker."""
+
+    def __init__(self, models: Sequence[RobotModel], by_nav2: Collection[int]) -> None:
+        self._models, self._by_nav2 = models, by_nav2
+        self._escorts = {row: _Escort(row, models[row]) for row in by_nav2}
+
+    @property
+    def rows(self) -> Collection[int]:
+        return self._escorts.keys()
+
+    def hear_of_errand(
+        self, now: float, row: int, goal: Pose | None, believed: Point | None
+    ) -> None:
+        self._escorts[row].hear_of_errand(now, goal, believed)
+
+    def let_go(self, now: float, points: Mapping[int, Point]) -> None:
+        for row in self._escorts.keys() - self._by_nav2 - points.keys():
+            del self._escorts[row]
+        for row, point in points.items():
+            escort = self._escorts.setdefault(row, _Escort(row, self._models[row]))
+            escort.hear_of_errand(now, (*point, 0.0), None)
+
+    def follow(self, now: float, batch: Batch, estimator: Estimator) -> tuple[list[Event], Batch]:
+        """Return what is wrong with the escorted robots' reports, and the other reports."""
+        if not self._escorts:
+            return [], batch
+        events, is_escorted = [], np.isin(batch.rows, list(self._escorts))
+        columns = (part[is_escorted].tolist() for part in batch)
+        for row, (x, y, yaw), age in zip(*columns, strict=True):
+            noise = float(estimator.noise[row])
+            estimator.place(row, (x, y, yaw))
+            events.append(self._escorts[row].hear(now - age, (x, y, yaw), noise))
+        others = batch.rows[~is_escorted], batch.poses[~is_escorted], batch.ages[~is_escorted]
+        return [event for event in events if event], Batch(*others)
+
+    def widen(self, handling: Handling) -> None:
+        """Nav2 does not keep to its half of a gap, so others leave it more."""
+        for row, escort in self._escorts.items():
+            handling.velocity[row] = escort.velocity.real, escort.velocity.imag
+            handling.margin[row] += abs(escort.velocity) * handling.reaction_time[row] / 2
+
+    def with_speeds(self, speeds: Floats) -> Floats:
+        speeds[list(self._escorts)] = [abs(escort.velocity) for escort in self._escorts.values()]
+        return speeds
+
+    def way_left(self, row: int, point: complex) -> float:
+        return self._escorts[row].way_left(point) if row in self._escorts else 0.0
+
+
+class _Escort:
     def __init__(self, row: int, robot: RobotModel) -> None:
         self.velocity = 0j
         self._row, self._robot = row, robot

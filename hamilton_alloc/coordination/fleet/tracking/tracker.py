@@ -15,7 +15,7 @@ from ...machine import CONTROL_PERIOD, Finding, Level
 from ...messages import Roster, Zone
 from ...whereabouts import STALE_AFTER
 from ._doubts import Doubt, Kind
-from ._escort import Escort
+from ._escort import Escorts
 from ._estimator import Estimator, Event
 from ._filter import SMALL_JUMP
 from ._plausibility import impossible_places
@@ -50,8 +50,8 @@ class Tracker:
         self._reports = Reports(listings, records, timeout)
         self._frames = self._reports.frames
         self._probations = dict(enumerate(map(Probation, self._models)))
-        self._by_nav2 = {row for row, listing in enumerate(listings.values()) if listing.uses_nav2}
-        self._escorts = {row: Escort(row, self._models[row]) for row in self._by_nav2}
+        by_nav2 = {row for row, listing in enumerate(listings.values()) if listing.uses_nav2}
+        self._escorts = Escorts(self._models, by_nav2)
         self._others: Mapping[str, complex] = {}
         self._run: float | None = None
         self._withdrawn: set[int] = set()
@@ -68,16 +68,11 @@ class Tracker:
         self, elapsed: float, robot: str, goal: Pose | None, believed: Point | None
     ) -> None:
         """Note the goal that Nav2 works on for a robot, and where it takes the robot to be."""
-        self._escorts[self._rows[robot]].hear_of_errand(elapsed, goal, believed)
+        self._escorts.hear_of_errand(elapsed, self._rows[robot], goal, believed)
 
     def let_go(self, elapsed: float, robots: Mapping[str, Point]) -> None:
         """Note the robots that move by themselves for now, each about some point."""
-        rows = {self._rows[robot]: point for robot, point in robots.items()}
-        for row in self._escorts.keys() - self._by_nav2 - rows.keys():
-            del self._escorts[row]
-        for row, point in rows.items():
-            escort = self._escorts.setdefault(row, Escort(row, self._models[row]))
-            escort.hear_of_errand(elapsed, (*point, 0.0), None)
+        self._escorts.let_go(elapsed, {self._rows[robot]: at for robot, at in robots.items()})
 
     def clock_offset(self, robot: str) -> float:
         return self._reports.stamps[self._rows[robot]].offset
@@ -113,7 +108,7 @@ class Tracker:
             return
         moves = to_complex(twists) * np.exp(1j * estimator.yaws) * seconds
 
-        events, commanded = self._follow_escorted(elapsed, batch)
+        events, commanded = self._escorts.follow(elapsed, batch, estimator)
         for event in events + estimator.step(seconds, twists, commanded):
             self._react(event, gaps[event.row])
         # Straying that has not yet added up to a doubt would be forgotten as the robot stands.
@@ -140,7 +135,7 @@ class Tracker:
             is_due &= may_move[row]
             if is_due and (rest := probation.rest_for_trial()) and self._frames[row].is_checked:
                 self._estimator.settle(row, rest)
-                if row in self._escorts:  # It takes no velocities to be tried by.
+                if row in self._escorts.rows:  # It takes no velocities to be tried by.
                     probation.is_over = True
                 else:
                     probation.begin(rest)
@@ -157,10 +152,7 @@ class Tracker:
             if isinstance(probation.trial, DriveTrial) and zone and may_be_there:
                 offset = zone.centre + probation.trial.asked - self._estimator.points[row]
                 handling.offset[row] = offset.real, offset.imag
-        for row, escort in self._escorts.items():
-            # Nav2 does not keep to its half of a gap, so others leave it more.
-            handling.velocity[row] = escort.velocity.real, escort.velocity.imag
-            handling.margin[row] += abs(escort.velocity) * handling.reaction_time[row] / 2
+        self._escorts.widen(handling)
         return replace(handling, tolerance=np.maximum(handling.tolerance, handling.least_speed / 4))
 
     @property
@@ -171,14 +163,12 @@ class Tracker:
 
     @property
     def speeds(self) -> Floats:
-        speeds = self._estimator.speeds
-        speeds[list(self._escorts)] = [abs(escort.velocity) for escort in self._escorts.values()]
-        return speeds
+        return self._escorts.with_speeds(self._estimator.speeds)
 
     def measurements(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Return each robot's noise, delay, margin and braking distance."""
         estimator, handling = self._estimator, self._estimator.handling()
-        for row in self._escorts:
+        for row in self._escorts.rows:
             handling.top_speed[row] = self._models[row].max_speed
         stopping = handling.top_speed**2 / (2 * handling.braking)
         return estimator.noise, estimator.delay, handling.margin, stopping
@@ -230,7 +220,7 @@ class Tracker:
             radius = float(radii[row]) + (
                 probation.zone.radius if probation and probation.zone else 0
             )
-            radius += self._escorts[row].way_left(complex(x, y)) if row in self._escorts else 0
+            radius += self._escorts.way_left(row, complex(x, y))
             doubt = probation.doubt.text if probation and probation.doubt else ""
             reports = frame.listed, frame.first, frame.latest
             records[self.robots[row]] = Record(
@@ -258,24 +248,8 @@ class Tracker:
     ) -> bool:
         """Return whether nothing at all has changed, so that there is nothing to check."""
         is_as_before, self._others = others == self._others, others
-        is_calm = is_as_before and not (self._probations or self._escorts)
+        is_calm = is_as_before and not (self._probations or self._escorts.rows)
         return is_calm and self._estimator.rests(seconds, twists, batch)
-
-    def _follow_escorted(self, elapsed: float, batch: Batch) -> tuple[list[Event], Batch]:
-        """Return what is wrong with the robots whose commands are not known, and the others."""
-        if not self._escorts:
-            return [], batch
-        events, is_escorted = [], np.isin(batch.rows, list(self._escorts))
-        for row, (x, y, yaw), age in zip(
-            *(part[is_escorted].tolist() for part in batch), strict=True
-        ):
-            noise = float(self._estimator.noise[row])
-            self._estimator.place(row, (x, y, yaw))
-            events.append(self._escorts[row].hear(elapsed - age, (x, y, yaw), noise))
-        others = Batch(
-            batch.rows[~is_escorted], batch.poses[~is_escorted], batch.ages[~is_escorted]
-        )
-        return [event for event in events if event], others
 
     def _step_probations(
         self, seconds: float, moves: Complexes, turns: Floats, reported: Collection[int]
