@@ -7,19 +7,11 @@ import yaml
 from hamilton_alloc.coordination.messages import Tracking
 from hamilton_alloc.scenario import load_scenario
 from support import sloppiness
-from support.layouts import generated
+from support.layouts import ALL_FLAWS, generated
 from support.maps import nav2_map
 from support.scenarios import ROOT, WatchedRun, pen
 
 pytestmark = pytest.mark.slow
-
-ALL_FLAWS = {
-    "position_noise": 0.03,
-    "heading_noise": 0.03,
-    "delay": 0.3,
-    "max_acceleration": 0.5,
-    "dead_band": 0.05,
-}
 
 
 def floor_plan():

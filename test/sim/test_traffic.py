@@ -8,19 +8,11 @@ import pytest
 from hamilton_alloc.coordination.messages import Exchange
 from hamilton_alloc.motion.navigator import RobotState
 from hamilton_alloc.scenario import load_scenario
-from support.layouts import ROBOT, generated, long_shelves, with_two_kinds
+from support.layouts import ALL_FLAWS, ROBOT, generated, long_shelves, with_two_kinds
 from support.maps import public_map
 from support.scenarios import Run
 
 pytestmark = pytest.mark.slow
-
-ALL_FLAWS = {
-    "position_noise": 0.03,
-    "heading_noise": 0.03,
-    "delay": 0.3,
-    "max_acceleration": 0.5,
-    "dead_band": 0.05,
-}
 
 
 class RunWithoutSwaps(Run):

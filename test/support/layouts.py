@@ -4,6 +4,13 @@ import numpy as np
 import shapely
 
 ROBOT = {"radius": 0.3, "max_speed": 1}
+ALL_FLAWS = {
+    "position_noise": 0.03,
+    "heading_noise": 0.03,
+    "delay": 0.3,
+    "max_acceleration": 0.5,
+    "dead_band": 0.05,
+}
 
 
 def shelves(random):
