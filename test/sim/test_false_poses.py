@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from hamilton_alloc.coordination.messages import Tracking
 from hamilton_alloc.sim.driver import Report
 from support import lies
 from support.scenarios import WatchedRun, pen
@@ -85,6 +86,26 @@ def test_odometry_that_starts_at_zero_is_named_before_any_robot_drives():
     assert run.bodies.poses == pytest.approx(run.scenario.starting_poses)
     assert all(run.reports(f"{robot}: stopped: it is listed at") for robot in run.lies)
     assert run.reports("pose_frame: spawn")
+
+
+@pytest.mark.parametrize("start", ["listed", "unlisted", "restarted"])
+def test_a_reset_at_any_moment_of_the_start_leaves_the_robots_true_place_guarded(start):
+    content = pen()
+    if start == "unlisted":
+        content["teams"][1]["robots"] = 1
+    for steps in range(1, 22, 1 + (start != "listed")):
+        run = WatchedRun(content, remembers=True)
+        robot, tracking = list(run.scenario.robots)[3], []
+        if start == "restarted":
+            run.wait(1.8)
+            run.start("adapter_0")
+        run.wait(steps / 10)
+        run.lies[robot] = lies.reset()
+        run.listeners.append(lambda m, heard=tracking: isinstance(m, Tracking) and heard.append(m))
+        run.wait(3.2 - steps / 10)
+        assert run.reports(f"{robot}: stopped: its pose jumped back"), steps
+        zones = [zone for zone in tracking[-1].zones if zone.robot == robot]
+        assert any(math.dist((z.x, z.y), run.position(robot)) < 0.02 + z.radius for z in zones)
 
 
 def test_a_robot_that_claims_anothers_place_is_the_one_that_is_stopped():

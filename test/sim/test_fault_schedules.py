@@ -162,6 +162,10 @@ def test_the_hardest_storms_found(hard_seed):
     test_survivors_reach_their_optimum_after_a_storm(hard_seed)
 
 
+def test_a_storm_that_resets_a_robots_odometry_just_before_its_first_order():
+    test_so_do_those_of_two_kinds(765)
+
+
 def weather(content, seed, random):
     """Return the run once it has settled after a storm, and the teams and edges that are left."""
     run = Run(with_listed_poses(content), adapters=1 + seed % 2, remembers=True)

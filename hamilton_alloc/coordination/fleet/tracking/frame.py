@@ -26,9 +26,7 @@ class Listing(NamedTuple):
     source: str = "its poses"  # What messages call its reports.
     uses_nav2: bool = False  # It takes goals, so its commands are not known.
     has_scanner: bool = False
-    battery_scale: float | None = (
-        None  # What it reads when full: 0 if not known, None if it has none.
-    )
+    battery_scale: float | None = None  # Its reading when full: 0 if not known, None if no battery.
 
 
 class Frame:
@@ -37,7 +35,9 @@ class Frame:
         self.listed, self.source = listing.pose, listing.source
         self.record = record if record and record.listed == listing.pose else None
         self.first: Pose | None = None
-        self._latest = latest
+        self._latest, self._opening = latest, _ZERO
+        self.home: Point | None = listing.pose and listing.pose[:2]
+        """Where the robot stands if its start is refuted."""
         self.doubt: Doubt | None = None
         self.note = ""
         self.is_checked = False
@@ -63,7 +63,7 @@ class Frame:
     def place(self, raw: Pose) -> Pose:
         """Take a report, and return it in the world frame."""
         if self.first is None:
-            self.first = self._first_of(raw)
+            self.first, self._opening = self._first_of(raw), raw
         if not self.is_spawn or self.listed is None:
             return raw
         x, y, yaw = self.listed
@@ -100,7 +100,10 @@ class Frame:
         record, listed = self.record, point if self.listed is None else complex(*self.listed[:2])
         is_elsewhere = abs(point - listed) > max(radius / 2, 3 * noise)
         is_at_zero = _is_near(self.latest, _ZERO, 0.02 + 4 * noise, 0.05 + 4 * noise)
-        if record and self.carries_on and record.was_reset:
+        # Jumps go unremarked until the noise is known, which is now.
+        if is_at_zero and not _is_near(self._opening, _ZERO, SMALL_JUMP + 6 * noise, math.pi):
+            self.doubt, self.home = _doubts.reset(), self.place(self._opening)[:2]
+        elif record and self.carries_on and record.was_reset:
             self.doubt = _doubts.reset()
         elif record and abs(point - complex(*record.point)) > record.radius + 4 * noise + 0.02:
             starts = _ZERO, record.first or _ZERO
@@ -124,6 +127,7 @@ class Frame:
     def start_afresh(self) -> None:
         """An operator vouches for the robot. If its frame was lost, it is on its listed pose."""
         self.first = self.latest if self.doubt else self.first
+        self._opening, self.home = self.latest, self.listed and self.listed[:2]
         self.record, self.doubt, self.note, self.is_checked = None, None, "", False
 
     def _first_of(self, raw: Pose) -> Pose:

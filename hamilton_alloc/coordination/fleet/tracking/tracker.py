@@ -282,6 +282,15 @@ class Tracker:
                 probation.suspect(Doubt(Kind.UNRESPONSIVE, record.doubt))
         elif probation.doubt is None:
             probation.zone = None
+        if frame.doubt:  # At once, or a trial would begin from the false pose.
+            self._refute(row, probation, frame.doubt)
+
+    def _refute(self, row: int, probation: Probation, doubt: Doubt) -> None:
+        frame = self._frames[row]
+        if probation.zone is None and frame.home:
+            probation.zone = Disc(complex(*frame.home), self._models[row].radius)
+        if doubt is frame.doubt or not probation.is_refuted:
+            probation.refute(doubt)
 
     def _react(self, event: Event, gap: float) -> None:
         row, doubt, robot = event.row, event.doubt, self._models[event.row]
@@ -322,13 +331,10 @@ class Tracker:
             frame, probation = self._frames[row], self._probations.get(row)
             doubt = frame.doubt or verdicts.get(row)
             if probation is None:
-                probation = self._probations[row] = Probation(
-                    self._models[row], self._estimator.zone(row)
-                )
-            elif doubt and probation.zone is None and frame.listed:
-                probation.zone = Disc(complex(*frame.listed[:2]), self._models[row].radius)
-            if doubt and (doubt is frame.doubt or not probation.is_refuted):
-                probation.refute(doubt)
+                zone = self._estimator.zone(row)
+                probation = self._probations[row] = Probation(self._models[row], zone)
+            if doubt:
+                self._refute(row, probation, doubt)
             if self.ages[row] <= self._timeout:
                 probation.is_refuted = doubt is not None
 
