@@ -10,6 +10,7 @@ from ..coordination.messages import Batteries, Bookings, Visit
 
 # A robot that falls silent with less than this has run flat.
 _FLAT = 0.015
+_IN_NO_TEAM = Visit.APPROACHING, Visit.DOCKED
 
 
 @dataclass
@@ -50,6 +51,8 @@ class ChargeLog:
 
     def warnings(self) -> list[str]:
         warnings = [f"ran flat: {some_of(self.ran_flat)}"] * bool(self.ran_flat)
+        if away := [r for r, each in self.samples.items() if each[-1][2] in _IN_NO_TEAM]:
+            warnings.append(f"away to recharge at the end, and so in no team: {some_of(away)}")
         if self.shortage is not None:
             time, robot, seconds = self.shortage
             warnings.append(

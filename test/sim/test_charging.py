@@ -134,6 +134,14 @@ def test_the_others_rebalance_and_it_rejoins_where_it_is_worth_most():
     )
 
 
+def test_a_run_that_ends_with_a_robot_at_its_dock_names_it():
+    run = Shift(lone_dock())
+    robot, _ = run.until_docked()
+    run.wait(1)
+    warnings = run.seen.finish(run.scenario, "optimal").charges.warnings()
+    assert f"away to recharge at the end, and so in no team: {robot}" in warnings
+
+
 @pytest.mark.parametrize("node", ["allocator", "adapter_0"])
 @pytest.mark.parametrize("state", [Visit.APPROACHING, Visit.DOCKED])
 def test_a_booking_outlives_a_restart(node, state):
