@@ -17,7 +17,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from ...arrays import Bools, Floats, Ints
 
 # Limits on work rather than on time keep the answer repeatable.
-MOST_OPTIONS = 5000
+MOST_OPTIONS = 20_000
 MOST_NODES = 2000
 MOST_OF_A_PLATEAU = 32
 _MOST_PRICINGS = 60
@@ -26,6 +26,7 @@ _FIRST_OPTIONS_PER_TEAM, _FIRST_OF_A_PLATEAU = 16, 4
 _LARGEST_COEFFICIENT = 1e7
 # Small regrets are told apart only if none in the same programme is this many times the scale.
 _WIDEST_RANGE = 100
+_LEEWAY = 1.01
 
 
 class Arcs(NamedTuple):
@@ -72,7 +73,10 @@ class Options:
             kept |= _lowest(regrets, (regrets <= lost) & (places < width), count)
             is_free = (flows > 0) | (tolls <= 1e-9 * self.scale)
             open_arcs = is_free | _lowest(tolls, ~is_free & (tolls <= lost), count)
-            found = self._solve(kept, open_arcs, np.append(regrets[kept], tolls[open_arcs]))
+            costs = np.append(regrets[kept], tolls[open_arcs])
+            # By the second stage the choice is mostly the best, and saying so shortens the proof.
+            most = _LEEWAY * lost - forgone if count > first else np.inf
+            found = self._solve(kept, open_arcs, costs, most)
             if found is None:
                 break
             chosen, flows, unsearched = found
@@ -140,16 +144,22 @@ class Options:
         return matrix, (np.arange(shape[0]) < teams).astype(float)
 
     def _solve(
-        self, kept: Bools, open_arcs: Bools, regrets: Floats
+        self, kept: Bools, open_arcs: Bools, regrets: Floats, most: float
     ) -> tuple[Bools, Ints, float] | None:
-        """Return the options and flows of least regret, and how much less may be possible."""
+        """Return the options and flows of least regret, and how much less may be possible.
+
+        Some choice is known to have a regret under `most`.
+        """
         matrix, targets = self._constraints(kept, open_arcs)
-        count, unit = int(kept.sum()), (abs(regrets).max() or 1.0) / _LARGEST_COEFFICIENT
+        count, largest = int(kept.sum()), abs(regrets).max() or 1.0
+        unit, rules = largest / _LARGEST_COEFFICIENT, [LinearConstraint(matrix, targets, targets)]
+        if most < np.inf:
+            rules.append(LinearConstraint(regrets[None] / largest, ub=most / largest + 1e-5))
         is_whole = np.arange(len(regrets)) < count
         for _ in range(2):  # Flows nearly always come out whole by themselves.
             result = milp(
                 regrets / unit,
-                constraints=LinearConstraint(matrix, targets, targets),
+                constraints=rules,
                 integrality=is_whole,
                 bounds=Bounds(0, np.append(np.ones(count), self.arcs.capacities[open_arcs])),
                 # Presolve gains little here, and has been seen never to return.
