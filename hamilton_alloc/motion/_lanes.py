@@ -24,7 +24,8 @@ class Lane(NamedTuple):
 
     def occupants(self, crowd: Crowd, centres: Floats) -> tuple[Ints, Floats]:
         """Return the crowd's discs in the way, nearest first, and how far along they are."""
-        reach = _IN_THE_WAY * (crowd.widths + crowd.widths[self.row])
+        touching = crowd.widths + crowd.widths[self.row]
+        reach = _IN_THE_WAY * touching
         corners = shapely.get_coordinates(self.line)
         outside = np.maximum(corners.min(axis=0) - centres, centres - corners.max(axis=0))
         rows = np.flatnonzero(outside.max(axis=1) < reach)
@@ -34,7 +35,9 @@ class Lane(NamedTuple):
             shapely.line_locate_point(self.line, points),
         )
         # One that is close by from the start is in the way only if the lane leads closer still.
-        is_on = gaps < np.minimum(reach[rows], 0.98 * norm(centres[rows] - corners[0]))
+        # Where the two would touch, any closer at all is too close.
+        closer = np.where(gaps < touching[rows], 1 - 1e-6, 0.98)
+        is_on = gaps < np.minimum(reach[rows], closer * norm(centres[rows] - corners[0]))
         order = np.flatnonzero(is_on & (rows != self.row))
         order = order[np.argsort(along[order])]
         return rows[order], along[order]

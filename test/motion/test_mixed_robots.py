@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from hamilton_alloc.motion._crowd import Crowd, Lineup
+from hamilton_alloc.motion._lanes import Lane
 from hamilton_alloc.motion._safety import FreeSpace
 from hamilton_alloc.motion.handling import Handling, Zones
 from hamilton_alloc.motion.navigator import Navigator, RobotState
@@ -34,13 +36,16 @@ def test_robots_of_three_kinds_swap_across_a_circle(adapters):
     assert fastest == pytest.approx(drive.models.max_speed, rel=0.25)
 
 
-def room(robots, places, row, direction, zones=NO_ZONES):
-    """Return how far the safety filter lets one robot go, if its adapter drives no other."""
+def crowd_of(robots, places, row, zones=NO_ZONES):
+    """The adapter drives one robot alone."""
     lineup = Lineup(kinds_of(robots), [str(i) for i in range(len(robots))])
     handling, is_driven = Handling.ideal(lineup.models), np.arange(len(robots)) == row
-    crowd = Crowd(
-        lineup, np.array(places, float), np.zeros(len(robots)), handling, zones, is_driven
-    )
+    return Crowd(lineup, np.array(places, float), np.zeros(len(robots)), handling, zones, is_driven)
+
+
+def room(robots, places, row, direction, zones=NO_ZONES):
+    """Return how far the safety filter lets one robot go."""
+    crowd = crowd_of(robots, places, row, zones)
     return FreeSpace(crowd, np.array([row])).along(np.array([[direction]])).item()
 
 
@@ -55,6 +60,15 @@ def test_a_zone_holds_the_body_of_its_owner_or_else_the_largest(owner, body):
     zones = Zones(np.array([[1.0, 0]]), np.array([0.4]), np.array([owner]))
     free = room([SMALL, SMALL, LARGE], [[0, 0], [0, 20], [0, 30]], 0, 0, zones)
     assert free == pytest.approx((1 - 0.4 - SMALL.guard - body.guard) / 2)
+
+
+@pytest.mark.parametrize(("degrees", "is_free"), [(82, False), (88, False), (92, True)])
+def test_a_robot_alongside_must_make_way_if_the_safety_filter_bars_passing_it(degrees, is_free):
+    other = (SMALL.guard + LARGE.guard) * np.exp(1j * np.radians(degrees))
+    pair = [SMALL, LARGE], [[0, 0], [other.real, other.imag]], 0
+    crowd, lane = crowd_of(*pair), Lane(0, shapely.LineString([[0, 0], [5, 0]]))
+    assert (room(*pair, direction=0) > 1e-6) == is_free
+    assert lane.occupants(crowd, crowd.centres)[0].tolist() == ([] if is_free else [1])
 
 
 def test_a_small_robot_takes_a_door_that_a_large_one_goes_round():
